@@ -1,0 +1,42 @@
+# Each target installs the system packages that it needs, and says so. `make help` lists the targets.
+
+BINARY        := bin/sensor-selector
+VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+LINT_VERSION  := v2.15.0
+GOLANGCI_LINT := bin/tools/golangci-lint
+
+# The files in make/ add to these: what must be in place before the Go tests, further tests, further linters.
+TEST_SETUP :=
+TEST_EXTRA :=
+LINT_EXTRA :=
+
+.DEFAULT_GOAL := build
+include $(wildcard make/*.mk)
+
+.PHONY: help setup build demo test lint clean
+
+help: ## List the targets
+	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | sort | expand -t 16
+
+setup:
+	@scripts/need-packages g++ 'libfastdds-dev|libfastrtps-dev' libssl-dev iproute2
+	@go mod download
+
+build: setup ## Build bin/sensor-selector
+	go build -ldflags '-X main.version=$(VERSION)' -o $(BINARY) ./cmd/sensor-selector
+
+demo: build ## Fly a landing under GPS jamming in the built-in simulator
+	@scripts/loopback $(BINARY) sitl sim/scenarios/gps-jamming.yaml --out out/demo
+
+test: build $(TEST_SETUP) $(TEST_EXTRA) ## Run the tests, under the race detector and on loopback
+	scripts/loopback go test -race -timeout 30m ./...
+
+lint: setup $(GOLANGCI_LINT) $(LINT_EXTRA) ## Run go vet, golangci-lint, flake8 and mypy
+	go vet ./...
+	$(GOLANGCI_LINT) run
+
+$(GOLANGCI_LINT):
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+clean: ## Remove what the other targets wrote
+	rm -rf bin build dist out
