@@ -1,0 +1,94 @@
+package param
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// reviewUnusedSettings looks at the settings that no definition took.
+func (s *Set) reviewUnusedSettings() (warnings []string, mistakes []error) {
+	for _, setting := range s.settings {
+		if s.byKey[setting.Key] != nil {
+			continue
+		}
+
+		if effect, isStandard := standardEffect(setting); isStandard {
+			if effect != "" {
+				warnings = append(warnings, locate(setting.Source, fmt.Errorf("%s %s", printable(setting.Key), effect)).Error())
+			}
+			continue
+		}
+
+		err := locate(setting.Source, s.unknownKey(setting.Key))
+		if setting.Shared {
+			warnings = append(warnings, err.Error()+" (ignored: under a wildcard, it may be another node's)")
+		} else {
+			mistakes = append(mistakes, err)
+		}
+	}
+	return warnings, mistakes
+}
+
+// standardEffect knows the keys that rclcpp gives to every node. They turn up in shared files and in dumps, so
+// they must not stop start-up. The effect is empty if the setting asks for what this node does anyway.
+func standardEffect(setting Setting) (effect string, isStandard bool) {
+	switch {
+	case strings.HasPrefix(setting.Key, "qos_overrides."):
+		return "has no effect: this node takes no QoS overrides", true
+	case setting.Key != "start_type_description_service":
+		return "", false
+	case setting.Value == false:
+		return "", true
+	default:
+		return "has no effect: this node has no type description service", true
+	}
+}
+
+func (s *Set) unknownKey(key string) error {
+	if member := s.firstMember(key); member != "" {
+		return fmt.Errorf("%s is a group of parameters, such as %s, and takes no value itself", key, member)
+	}
+
+	nearest := s.nearestKey(key)
+	if nearest == "" {
+		return fmt.Errorf("unknown parameter %s", printable(key))
+	}
+
+	stem, _, isNested := strings.Cut(key, ".")
+	if isNested && s.firstMember(stem) == "" {
+		return fmt.Errorf("unknown parameter %s, as nothing named %s is declared; the nearest is %s",
+			printable(key), printable(stem), nearest)
+	}
+	return fmt.Errorf("unknown parameter %s; the nearest is %s", printable(key), nearest)
+}
+
+func (s *Set) firstMember(stem string) string {
+	for _, d := range s.definitions {
+		if strings.HasPrefix(d.Key, stem+".") {
+			return d.Key
+		}
+	}
+	return ""
+}
+
+// nearestKey goes by edit distance, without regard to case. Among equals it prefers a key with the same letters,
+// since swapping two is one slip but two edits, and then the one defined first.
+func (s *Set) nearestKey(key string) string {
+	const longestCompared = 100 // Bounds the work on a key that is no slip of the hand.
+	key = strings.ToLower(key[:min(len(key), longestCompared)])
+
+	nearest, least := "", 0
+	for _, d := range s.definitions {
+		candidate := strings.ToLower(d.Key)
+		score := 2 * levenshtein.ComputeDistance(key, candidate)
+		if len(key) == len(candidate) && strings.Trim(key, candidate) == "" {
+			score--
+		}
+		if nearest == "" || score < least {
+			nearest, least = d.Key, score
+		}
+	}
+	return nearest
+}
