@@ -1,0 +1,161 @@
+package fault
+
+import (
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/sensorselector/sensor-selector/internal/ros/cdr"
+	"github.com/sensorselector/sensor-selector/msgs"
+)
+
+const (
+	// A sphere gives the size of a fault to within 1%, which is all that a fault needs.
+	metersPerDegree = 6371000 * math.Pi / 180
+	// Pressure falls by a factor e over this height in the standard atmosphere.
+	scaleHeightMeters = 8434
+)
+
+// reading is the part of a message that comes from one sensor.
+type reading struct {
+	ids      []string    // What a detector calls the landmark. Nil if the whole message is one reading.
+	values   [3]*float64 // Nil where the sensor measures nothing.
+	perMeter [3]float64  // The change in each value that one meter of error makes.
+	velocity bool
+	store    func() // Copies the values back, for a message that does not hold them as float64.
+}
+
+func vectorReading(x, y, z *float64, ids ...string) reading {
+	return reading{ids: ids, values: [3]*float64{x, y, z}, perMeter: [3]float64{1, 1, 1}}
+}
+
+func velocityReading(twist *msgs.Twist) reading {
+	r := vectorReading(&twist.Linear.X, &twist.Linear.Y, &twist.Linear.Z)
+	r.velocity = true
+	return r
+}
+
+func heightReading(value *float64, perMeter float64) reading {
+	return reading{values: [3]*float64{2: value}, perMeter: [3]float64{2: perMeter}}
+}
+
+// readingsOf takes m apart. A message of any other type is one reading without values, which can only be
+// dropped or delayed.
+func readingsOf(m msgs.Message) (readings []reading) {
+	switch m := m.(type) {
+	case *msgs.NavSatFix:
+		r := vectorReading(&m.Longitude, &m.Latitude, &m.Altitude)
+		r.perMeter = [3]float64{1 / (metersPerDegree * math.Cos(m.Latitude*math.Pi/180)), 1 / metersPerDegree, 1}
+		r.store = func() { m.Longitude = math.Remainder(m.Longitude, 360) }
+		return []reading{r}
+	case *msgs.Range:
+		distance := float64(m.Range)
+		r := heightReading(&distance, 1)
+		r.store = func() { m.Range = float32(distance) }
+		return []reading{r}
+	case *msgs.FluidPressure:
+		return []reading{heightReading(&m.FluidPressure, -m.FluidPressure/scaleHeightMeters)}
+	case *msgs.Altimeter:
+		return []reading{heightReading(&m.VerticalPosition, 1)}
+	case *msgs.Twist:
+		return []reading{velocityReading(m)}
+	case *msgs.TwistStamped:
+		return []reading{velocityReading(&m.Twist)}
+	case *msgs.TwistWithCovarianceStamped:
+		return []reading{velocityReading(&m.Twist.Twist)}
+	case *msgs.LandmarkDetections:
+		for i := range m.Detections {
+			p := &m.Detections[i].Position
+			readings = append(readings, vectorReading(&p.X, &p.Y, &p.Z, m.Detections[i].ID))
+		}
+	case *msgs.Detection3DArray:
+		for i := range m.Detections {
+			readings = append(readings, detectionReading(&m.Detections[i]))
+		}
+	case *msgs.TFMessage:
+		for i := range m.Transforms {
+			p := &m.Transforms[i].Transform.Translation
+			readings = append(readings, vectorReading(&p.X, &p.Y, &p.Z, m.Transforms[i].ChildFrameID))
+		}
+	default:
+		return []reading{{}}
+	}
+	return readings
+}
+
+// detectionReading covers both places in which detectors put a position, and both in which they put a name.
+func detectionReading(detection *msgs.Detection3D) reading {
+	center := &detection.Bbox.Center.Position
+	if len(detection.Results) == 0 {
+		return vectorReading(&center.X, &center.Y, &center.Z, detection.ID)
+	}
+
+	best := &detection.Results[0]
+	position := &best.Pose.Pose.Position
+	if *position == (msgs.Point{}) {
+		position = center
+	}
+	r := vectorReading(&position.X, &position.Y, &position.Z, detection.ID, best.Hypothesis.ClassID)
+	r.store = func() { *center = *position }
+	return r
+}
+
+func (r reading) get() (values [3]float64) {
+	for axis, value := range r.values {
+		if value != nil {
+			values[axis] = *value
+		}
+	}
+	return values
+}
+
+func (r reading) set(values [3]float64) {
+	for axis, value := range r.values {
+		if value != nil {
+			*value = values[axis]
+		}
+	}
+	if r.store != nil {
+		r.store()
+	}
+}
+
+// shift moves the reading by scale times the given meters.
+func (r reading) shift(meters [3]float64, scale float64) {
+	values := r.get()
+	for axis := range values {
+		values[axis] += scale * meters[axis] * r.perMeter[axis]
+	}
+	r.set(values)
+}
+
+// subset returns a copy of m that holds only the readings with the given indices.
+func subset(m msgs.Message, indices []int) msgs.Message {
+	part := clone(m)
+	switch part := part.(type) {
+	case *msgs.LandmarkDetections:
+		part.Detections = pick(part.Detections, indices)
+	case *msgs.Detection3DArray:
+		part.Detections = pick(part.Detections, indices)
+	case *msgs.TFMessage:
+		part.Transforms = pick(part.Transforms, indices)
+	}
+	return part
+}
+
+func pick[T any](items []T, indices []int) []T {
+	picked := slices.Grow([]T(nil), len(indices))
+	for _, index := range indices {
+		picked = append(picked, items[index])
+	}
+	return picked
+}
+
+// clone makes a deep copy, because callers share and reuse their messages.
+func clone(m msgs.Message) msgs.Message {
+	fresh := reflect.New(reflect.TypeOf(m).Elem()).Interface().(msgs.Message)
+	if err := cdr.Unmarshal(cdr.Append(nil, m), fresh); err != nil {
+		panic("fault: the codec cannot read what it wrote: " + err.Error())
+	}
+	return fresh
+}

@@ -1,0 +1,267 @@
+// Package yamlfile reads YAML that people write, and says on which line and why it is wrong.
+//
+// A [File] keeps its first error, and every read after that gives a zero value. So a caller reads
+// all that it wants and checks [File.Err] once.
+package yamlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/agnivade/levenshtein"
+	"go.yaml.in/yaml/v3"
+)
+
+// maxSeconds keeps a time, and the sum of a few, inside a time.Duration.
+const maxSeconds = 1e9
+
+// File is one YAML document.
+type File struct {
+	Root Value
+
+	name string
+	err  error
+}
+
+// Value is a place in a file. It is absent if its key is missing or has no value.
+type Value struct {
+	file *File
+	node *yaml.Node
+	key  string
+	line int
+}
+
+var parserMessage = regexp.MustCompile(`(?s)^yaml: (?:unmarshal errors:\s*)?(?:line (\d+): )?([^\n]*)`)
+
+// Parse reads text, which errors call name.
+func Parse(name string, text []byte) *File {
+	file := &File{name: name}
+	file.Root = Value{file: file, key: "the file", line: 1}
+
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var document, second yaml.Node
+	switch err := decoder.Decode(&document); {
+	case errors.Is(err, io.EOF):
+		file.Root.Failf("there is nothing in it")
+	case err != nil:
+		file.Root.failParsing(err)
+	default:
+		file.Root = file.Root.child("the file", document.Content[0])
+	}
+
+	if err := decoder.Decode(&second); err == nil && second.Content[0].Tag != "!!null" {
+		file.Root.child("", &second).Failf("a second YAML document starts here; a file holds one")
+	} else if err != nil && !errors.Is(err, io.EOF) {
+		file.Root.failParsing(err)
+	}
+	return file
+}
+
+// Err returns the first error, as "name:line: cause".
+func (f *File) Err() error { return f.err }
+
+// Where returns "name:line".
+func (v Value) Where() string { return fmt.Sprintf("%s:%d", v.file.name, v.line) }
+
+// Failf records an error at v, unless the file has one already.
+func (v Value) Failf(format string, args ...any) {
+	if v.file.err == nil {
+		v.file.err = fmt.Errorf("%s: %s", v.Where(), fmt.Sprintf(format, args...))
+	}
+}
+
+func (v Value) failParsing(err error) {
+	cause := err.Error()
+	if match := parserMessage.FindStringSubmatch(cause); match != nil {
+		cause = match[2]
+		if line, err := strconv.Atoi(match[1]); err == nil {
+			v.line = line
+		}
+	}
+	if strings.Contains(cause, "cannot start any token") {
+		cause += " (indent with spaces, not tabs)"
+	}
+	v.Failf("not valid YAML: %s", cause)
+}
+
+func (v Value) child(key string, node *yaml.Node) Value {
+	child := Value{file: v.file, node: node, key: key, line: node.Line}
+	if node.Kind == yaml.AliasNode {
+		child.node = node.Alias
+	}
+	if child.node.Tag == "!!null" {
+		child.node = nil
+	}
+	return child
+}
+
+// Present reports whether v has a value, and the file no error so far.
+func (v Value) Present() bool { return v.node != nil && v.file.err == nil }
+
+// IsList reports whether v is a list.
+func (v Value) IsList() bool { return v.Present() && v.node.Kind == yaml.SequenceNode }
+
+// Node returns v for a reader that has rules of its own, or nil if v is absent.
+func (v Value) Node() *yaml.Node { return v.node }
+
+// Required fails if v is absent.
+func (v Value) Required() Value {
+	if v.node == nil {
+		v.Failf("%s is missing", v.key)
+	}
+	return v
+}
+
+func (v Value) reject(wanted string) {
+	found := strconv.Quote(v.node.Value)
+	switch v.node.Kind {
+	case yaml.SequenceNode:
+		found = fmt.Sprintf("a list of %d", len(v.node.Content))
+	case yaml.MappingNode:
+		found = "a mapping"
+	}
+	v.Failf("%s must be %s, not %s", v.key, wanted, found)
+}
+
+// Fields reads a mapping that may hold only the allowed keys. The result has every one of them.
+func (v Value) Fields(allowed ...string) map[string]Value {
+	fields := make(map[string]Value, len(allowed))
+	for _, key := range allowed {
+		fields[key] = Value{file: v.file, key: key, line: v.line}
+	}
+	if !v.Present() {
+		return fields
+	}
+	if v.node.Kind != yaml.MappingNode {
+		v.reject("a mapping with the keys " + strings.Join(allowed, ", "))
+		return fields
+	}
+
+	// The library resolves merge keys and finds duplicates, but forgets the lines of the keys.
+	var nodes map[string]yaml.Node
+	if err := v.node.Decode(&nodes); err != nil {
+		v.failParsing(err)
+	}
+	entries := make([]Value, 0, len(nodes))
+	for key, node := range nodes {
+		entry := v.child(key, &node)
+		for pair := range slices.Chunk(v.node.Content, 2) {
+			if pair[0].Value == key {
+				entry.line = pair[0].Line
+			}
+		}
+		entries = append(entries, entry)
+	}
+	slices.SortFunc(entries, func(a, b Value) int { return 2*(a.line-b.line) + strings.Compare(a.key, b.key) })
+
+	for _, entry := range entries {
+		if !slices.Contains(allowed, entry.key) {
+			entry.Failf("unknown key %q; %s", entry.key, Suggest(entry.key, allowed))
+		}
+		fields[entry.key] = entry
+	}
+	return fields
+}
+
+// Items reads a list. A lone value counts as a list of one.
+func (v Value) Items() []Value {
+	if !v.Present() {
+		return nil
+	}
+	if !v.IsList() {
+		return []Value{v}
+	}
+	items := make([]Value, len(v.node.Content))
+	for i, node := range v.node.Content {
+		items[i] = v.child("an item of "+v.key, node).Required()
+	}
+	return items
+}
+
+// Text reads a string.
+func (v Value) Text() string {
+	if !v.Present() {
+		return ""
+	}
+	if v.node.Kind != yaml.ScalarNode {
+		v.reject("text")
+	}
+	return strings.TrimSpace(v.node.Value)
+}
+
+// Choice reads one of the given words.
+func (v Value) Choice(words ...string) string {
+	word := v.Text()
+	if v.Present() && !slices.Contains(words, word) {
+		v.Failf("unknown %s %q; %s", v.key, word, Suggest(word, words))
+	}
+	return word
+}
+
+// Bool reads true or false, also spelt yes and no, or on and off.
+func (v Value) Bool() (value bool) {
+	if v.Present() && v.node.Decode(&value) != nil {
+		v.reject("true or false")
+	}
+	return value
+}
+
+// Number reads a number from low to high, or gives fallback if v is absent.
+func (v Value) Number(fallback, low, high float64) float64 {
+	if !v.Present() {
+		return fallback
+	}
+	// Unlike YAML 1.1, this takes 010 for ten.
+	number, err := strconv.ParseFloat(v.node.Value, 64)
+	if err != nil || math.IsNaN(number) || number < low || number > high {
+		v.reject(fmt.Sprintf("a number from %g to %g", low, high))
+		return fallback
+	}
+	return number
+}
+
+// Seconds reads a time of at least low, or gives fallback if v is absent.
+func (v Value) Seconds(fallback, low time.Duration) time.Duration {
+	if !v.Present() {
+		return fallback
+	}
+	return time.Duration(math.Round(v.Number(0, low.Seconds(), maxSeconds) * float64(time.Second)))
+}
+
+// Numbers reads a list of exactly count numbers, none larger in size than limit. Absent, they are zero.
+func (v Value) Numbers(count int, limit float64) []float64 {
+	numbers := make([]float64, count)
+	if !v.Present() {
+		return numbers
+	}
+	if !v.IsList() || len(v.node.Content) != count {
+		v.reject(fmt.Sprintf("a list of %d numbers", count))
+		return numbers
+	}
+	for i, item := range v.Items() {
+		numbers[i] = item.Number(0, -limit, limit)
+	}
+	return numbers
+}
+
+// Suggest says which of the known words was probably meant, or lists them if none is near.
+func Suggest(word string, known []string) string {
+	nearest, least := "", 1+max(1, len(word)/3)
+	for _, candidate := range known {
+		if distance := levenshtein.ComputeDistance(strings.ToLower(word), candidate); distance < least {
+			nearest, least = candidate, distance
+		}
+	}
+	if nearest != "" {
+		return fmt.Sprintf("did you mean %q?", nearest)
+	}
+	return "the choices are " + strings.Join(known, ", ")
+}
