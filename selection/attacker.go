@@ -1,0 +1,252 @@
+package selection
+
+import (
+	"math"
+	"slices"
+)
+
+// An attacker is the paper's minimizing player: it looks for the failures that hurt a set most.
+type attacker struct {
+	step  *step
+	model failureModel
+
+	limit     int  // The count of evaluations at which searching stops.
+	exhausted bool // The limit has cut a search short.
+
+	// The target, set by aim.
+	target   []int // Ordered by the last failure that takes each element.
+	live     []int // The failures that take any of target, in rising order.
+	strength int   // How many of them happen.
+
+	// The worst found since aim.
+	worst     []int
+	worstCost float64
+
+	// The state of the search.
+	enough    float64 // A cost at which the caller loses interest in the target.
+	failed    []int
+	isFailed  []bool // By failure.
+	survivors []int
+}
+
+func (a *attacker) prepare(groups [][]int) {
+	a.model.build(a.step, groups)
+	a.isFailed = resized(a.isFailed, len(a.model.failures))
+}
+
+// allow sets the budget of the searches that follow.
+func (a *attacker) allow(evaluations int) {
+	a.limit = a.step.evaluations + min(evaluations, math.MaxInt-a.step.evaluations)
+	a.exhausted = false
+}
+
+func (a *attacker) remaining() int { return a.limit - a.step.evaluations }
+
+// canEvaluate is asked before each evaluation of a search, and remembers a refusal.
+func (a *attacker) canEvaluate() bool {
+	if a.remaining() <= 0 {
+		a.exhausted = true
+	}
+	return !a.exhausted
+}
+
+// aim starts an attack on set with up to strength failures.
+func (a *attacker) aim(set []int, strength int) {
+	a.target = append(a.target[:0], set...)
+	slices.SortFunc(a.target, func(x, y int) int { return a.model.last(x) - a.model.last(y) })
+
+	live := a.live[:0]
+	for _, element := range a.target {
+		for _, number := range a.model.of[element] {
+			live = append(live, number)
+		}
+	}
+	slices.Sort(live)
+	a.live = slices.Compact(live)
+
+	// The cost is monotone, so fewer failures than allowed never hurt more.
+	a.strength = min(strength, len(a.live))
+	a.worst, a.worstCost = a.worst[:0], math.NaN()
+}
+
+// guess tries one removal: the failures of hint that apply, topped up with the likeliest others.
+// It takes one evaluation, whatever the budget.
+func (a *attacker) guess(hint []int) {
+	for _, number := range hint {
+		if _, applies := slices.BinarySearch(a.live, number); applies && len(a.failed) < a.strength {
+			a.fail(number)
+		}
+	}
+	for _, number := range a.live {
+		if len(a.failed) == a.strength {
+			break
+		}
+		if !a.isFailed[number] {
+			a.fail(number)
+		}
+	}
+	a.record(a.costOfSurvivors())
+	a.restore(0)
+}
+
+// search follows guess. It finds the worst removal, unless it first finds one that costs enough or
+// exhausts the budget.
+func (a *attacker) search(enough float64) {
+	a.enough = enough
+	if a.strength == 0 || a.strength == len(a.live) || a.worstCost >= enough {
+		return
+	}
+	if binomialExceeds(len(a.live), a.strength, a.remaining()) {
+		a.removeGreedily()
+	}
+	a.survivors = a.survivors[:0]
+	a.branch(0, 0)
+}
+
+// removeGreedily adds the most harmful failure, again and again. It gives a good estimate where
+// branch will not finish. To stay within half the budget, each round tries only the likeliest failures.
+func (a *attacker) removeGreedily() {
+	width := a.remaining() / 2 / a.strength
+	if width < 2 {
+		return
+	}
+
+	highest := 0.0
+	for round := range a.strength {
+		choice, tried := -1, 0
+		for _, number := range a.live {
+			if a.isFailed[number] || tried == width {
+				continue
+			}
+			tried++
+			a.fail(number)
+			if cost := a.costOfSurvivors(); choice < 0 || cost > highest {
+				choice, highest = number, cost
+			}
+			a.restore(round)
+		}
+		a.fail(choice)
+	}
+	a.record(highest)
+	a.restore(0)
+}
+
+// branch decides whether live[next] and the failures after it happen. Those before it are decided,
+// which settles the fate of target[:settled]: a.survivors holds what is left of that part.
+func (a *attacker) branch(next, settled int) {
+	failures, survivors := len(a.failed), len(a.survivors)
+	if a.isForced(next) {
+		a.finish(next, settled)
+		return
+	}
+
+	end := settled
+	for end < len(a.target) && a.model.last(a.target[end]) == a.live[next] {
+		end++
+	}
+
+	a.fail(a.live[next])
+	a.branch(next+1, end)
+	a.restore(failures)
+	if a.worstCost >= a.enough || !a.canEvaluate() {
+		return
+	}
+
+	// More survivors only lower the cost, so the cost of those so far bounds the whole branch.
+	a.keepSurvivors(a.target[settled:end])
+	if a.isForced(next+1) || a.step.cost(a.survivors) > a.worstCost {
+		a.branch(next+1, end)
+	}
+	a.survivors = a.survivors[:survivors]
+}
+
+// isForced reports whether the failures from live[next] on must all happen, or none of them can.
+func (a *attacker) isForced(next int) bool {
+	left := a.strength - len(a.failed)
+	return left == 0 || left == len(a.live)-next
+}
+
+// finish evaluates the one removal that a forced branch leads to.
+func (a *attacker) finish(next, settled int) {
+	if !a.canEvaluate() {
+		return
+	}
+	failures, survivors := len(a.failed), len(a.survivors)
+	if failures == a.strength {
+		a.keepSurvivors(a.target[settled:])
+	} else {
+		for _, number := range a.live[next:] {
+			a.fail(number)
+		}
+	}
+	a.record(a.step.cost(a.survivors))
+	a.restore(failures)
+	a.survivors = a.survivors[:survivors]
+}
+
+func (a *attacker) fail(number int) {
+	a.failed = append(a.failed, number)
+	a.isFailed[number] = true
+}
+
+// restore takes back all but the first count failures.
+func (a *attacker) restore(count int) {
+	for _, number := range a.failed[count:] {
+		a.isFailed[number] = false
+	}
+	a.failed = a.failed[:count]
+}
+
+func (a *attacker) survives(element int) bool {
+	for _, number := range a.model.of[element] {
+		if a.isFailed[number] {
+			return false
+		}
+	}
+	return true
+}
+
+func (a *attacker) keepSurvivors(elements []int) {
+	survivors := a.survivors
+	for _, element := range elements {
+		if a.survives(element) {
+			survivors = append(survivors, element)
+		}
+	}
+	a.survivors = survivors
+}
+
+func (a *attacker) costOfSurvivors() float64 {
+	a.survivors = a.survivors[:0]
+	a.keepSurvivors(a.target)
+	return a.step.cost(a.survivors)
+}
+
+func (a *attacker) record(cost float64) {
+	if cost > a.worstCost || math.IsNaN(a.worstCost) {
+		a.worst, a.worstCost = append(a.worst[:0], a.failed...), cost
+	}
+}
+
+// appendLost appends the elements of set that the worst removal takes.
+func (a *attacker) appendLost(dst, set []int) []int {
+	for _, number := range a.worst {
+		a.fail(number)
+	}
+	for _, element := range set {
+		if !a.survives(element) {
+			dst = append(dst, element)
+		}
+	}
+	a.restore(0)
+	return dst
+}
+
+// binomialExceeds reports whether there are more than limit ways to choose k of n.
+func binomialExceeds(n, k, limit int) bool {
+	ways := 1.0
+	for i := 0; i < min(k, n-k) && ways <= float64(limit); i++ {
+		ways *= float64(n-i) / float64(i+1)
+	}
+	return ways > float64(limit)
+}

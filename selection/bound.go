@@ -1,0 +1,76 @@
+package selection
+
+import "math"
+
+// A Bound says what failures can do to a selection, and how much better any selection could be.
+// It holds for this step alone. WorstRemoval is valid until the next call of [Selector.Bound].
+type Bound struct {
+	Cost float64 // If nothing fails.
+
+	WorstCost    float64 // After WorstRemoval.
+	WorstRemoval []int   // The selected elements that the most harmful β failures take, in their order.
+
+	// Estimate reports that the budget ran out first, so a removal worse than WorstRemoval may exist.
+	Estimate bool
+
+	// LowerBound is a worst-case cost that no choice of α candidates can beat.
+	// WorstCost − LowerBound is the selection's gap.
+	LowerBound float64
+
+	Evaluations int // How many sets were given a cost.
+}
+
+// smallSet is the largest set on which the lower bound may spend the whole budget. An evaluation
+// takes time in proportion to its set, so a larger one gets fewer evaluations.
+const smallSet = 16
+
+// Bound attacks a selection with the worst problem.Beta failures.
+//
+// The selection need not come from Select: fill in Selected alone to attack any set of candidates.
+// Elements that are not candidates are ignored. If the selection is Optimal, the search budget is
+// available too, since that is what its worst case was found with.
+func (s *Selector) Bound(objective Objective, problem Problem, selection Selection) Bound {
+	s.step.load(objective, &problem)
+	s.attacked = s.step.appendCandidates(s.attacked[:0], selection.Selected)
+	a := &s.attacker
+	a.prepare(problem.Groups)
+
+	budget := s.options.BoundBudget
+	if selection.Optimal {
+		budget = max(budget, s.options.SearchBudget)
+	}
+
+	cost := s.step.cost(s.attacked)
+	a.aim(s.attacked, s.step.beta)
+	a.guess(nil)
+	a.allow(budget)
+	a.search(math.Inf(1))
+	s.removal = a.appendLost(s.removal[:0], s.attacked)
+
+	bound := Bound{Cost: cost, WorstCost: a.worstCost, WorstRemoval: s.removal, Estimate: a.exhausted}
+	bound.LowerBound = bound.WorstCost
+	if !selection.Optimal && len(s.attacked) < len(s.step.candidates) {
+		bound.LowerBound = min(bound.WorstCost, s.lowerBound())
+	}
+	bound.Evaluations = s.step.evaluations
+	return bound
+}
+
+// lowerBound follows an attack on the selection, and attacks the set of all candidates. Any choice
+// is a part of that set, so it suffers at least as much from the same failures. Every removal gives
+// a valid bound; the search only makes it tighter.
+func (s *Selector) lowerBound() float64 {
+	if s.step.beta == s.step.alpha {
+		return s.step.cost(nil)
+	}
+
+	a, all := &s.attacker, s.step.candidates
+	budget := a.remaining() / ((len(all) + smallSet - 1) / smallSet)
+	s.failures = append(s.failures[:0], a.worst...)
+
+	a.aim(all, s.step.beta)
+	a.guess(s.failures)
+	a.allow(budget)
+	a.search(math.Inf(1))
+	return a.worstCost
+}

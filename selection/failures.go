@@ -1,0 +1,66 @@
+package selection
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A failureModel lists what can fail in a step: each group, and each candidate that is in no group.
+// Failures are numbered by how good their elements are alone, so that low numbers tend to hurt most.
+type failureModel struct {
+	failures []failure
+	of       [][]int   // By element: the numbers of the failures that take it, in rising order.
+	alone    []float64 // By position among the candidates.
+	members  []int     // The elements of all failures, end to end.
+}
+
+type failure struct {
+	cost       float64 // Of its elements alone.
+	start, end int     // Its elements, in failureModel.members.
+}
+
+// build takes one evaluation for each candidate and each group.
+func (m *failureModel) build(s *step, groups [][]int) {
+	m.alone = s.scoreAlone(m.alone, s.objective)
+	m.failures, m.members = m.failures[:0], m.members[:0]
+
+	for _, group := range groups {
+		start := len(m.members)
+		m.members = s.appendCandidates(m.members, group)
+		if len(m.members) > start {
+			m.failures = append(m.failures, failure{s.cost(m.members[start:]), start, len(m.members)})
+		}
+	}
+
+	s.grant(roleMarked, m.members)
+	for i, element := range s.candidates {
+		if !s.is(element, roleMarked) {
+			m.failures = append(m.failures, failure{m.alone[i], len(m.members), len(m.members) + 1})
+			m.members = append(m.members, element)
+		}
+	}
+	s.revoke(roleMarked, m.members)
+
+	slices.SortFunc(m.failures, func(a, b failure) int {
+		return cmp.Or(cmp.Compare(a.cost, b.cost), a.start-b.start)
+	})
+	m.index(s)
+}
+
+func (m *failureModel) index(s *step) {
+	m.of = resized(m.of, len(s.roles))
+	for _, element := range s.candidates {
+		m.of[element] = m.of[element][:0]
+	}
+	for number, f := range m.failures {
+		for _, element := range m.members[f.start:f.end] {
+			m.of[element] = append(m.of[element], number)
+		}
+	}
+}
+
+// last returns the highest number among the failures that take element.
+func (m *failureModel) last(element int) int {
+	numbers := m.of[element]
+	return numbers[len(numbers)-1]
+}

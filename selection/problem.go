@@ -1,0 +1,142 @@
+package selection
+
+import "slices"
+
+// A Problem is one step of the game. Every field may change from one step to the next.
+type Problem struct {
+	// Candidates is the paper's Vₜ, in tie-break order. A repeated element counts once.
+	Candidates []int
+
+	// Required are candidates that must be selected. They count against Alpha, can be bait and can
+	// fail. Those that are not candidates, and any after the first Alpha, are ignored.
+	Required []int
+
+	// Alpha is the number of elements to select. It is clamped to [0, len(Candidates)].
+	Alpha int
+
+	// Beta is the number of failures to survive. It is clamped to [0, Alpha].
+	Beta int
+
+	// Groups are sets of elements that one failure takes together. They may overlap, and may name
+	// elements that are not candidates. An element in no group fails alone.
+	Groups [][]int
+
+	// BaitObjective, if not nil, scores the bait in place of the step's objective. Line 3 of
+	// Algorithm 1 scores the bait with no history: pass the objective without its history here.
+	BaitObjective Objective
+}
+
+// A role is a set of flags that say what an element is in the current step.
+type role uint8
+
+const (
+	roleCandidate role = 1 << iota
+	roleRequired
+	roleChosen
+	roleBait
+	roleMarked // Scratch: whoever sets it clears it again.
+)
+
+// A step is a Problem in canonical form, with its objective and the count of evaluations so far.
+type step struct {
+	objective   Objective
+	evaluations int
+
+	candidates  []int
+	required    []int
+	alpha, beta int
+	roles       []role // By element.
+}
+
+func (s *step) load(objective Objective, problem *Problem) {
+	s.objective, s.evaluations = objective, 0
+
+	size := 0
+	for _, element := range problem.Candidates {
+		size = max(size, element+1)
+	}
+	s.roles = resized(s.roles, size)
+	clear(s.roles)
+
+	candidates, roles := s.candidates[:0], s.roles
+	for _, element := range problem.Candidates {
+		if roles[element] == 0 {
+			roles[element] = roleCandidate
+			candidates = append(candidates, element)
+		}
+	}
+	s.candidates = candidates
+	s.alpha = min(max(problem.Alpha, 0), len(candidates))
+	s.beta = min(max(problem.Beta, 0), s.alpha)
+
+	s.required = s.required[:0]
+	for _, element := range problem.Required {
+		if len(s.required) < s.alpha && s.is(element, roleCandidate) && !s.is(element, roleRequired) {
+			roles[element] |= roleRequired
+			s.required = append(s.required, element)
+		}
+	}
+}
+
+func (s *step) is(element int, r role) bool {
+	return element < len(s.roles) && s.roles[element]&r != 0
+}
+
+func (s *step) grant(r role, elements []int) {
+	for _, element := range elements {
+		s.roles[element] |= r
+	}
+}
+
+func (s *step) revoke(r role, elements []int) {
+	for _, element := range elements {
+		s.roles[element] &^= r
+	}
+}
+
+// appendWith appends the candidates that have role r, in tie-break order.
+func (s *step) appendWith(dst []int, r role) []int {
+	for _, element := range s.candidates {
+		if s.roles[element]&r != 0 {
+			dst = append(dst, element)
+		}
+	}
+	return dst
+}
+
+// appendCandidates appends those of elements that are candidates, each once.
+func (s *step) appendCandidates(dst, elements []int) []int {
+	start := len(dst)
+	for _, element := range elements {
+		if s.is(element, roleCandidate) && !s.is(element, roleMarked) {
+			s.roles[element] |= roleMarked
+			dst = append(dst, element)
+		}
+	}
+	s.revoke(roleMarked, dst[start:])
+	return dst
+}
+
+func (s *step) cost(set []int) float64 {
+	s.evaluations++
+	return orWorst(s.objective.Cost(set))
+}
+
+// scoreAlone returns the cost of each candidate on its own, in the memory of costs.
+func (s *step) scoreAlone(costs []float64, objective Objective) []float64 {
+	costs = resized(costs, len(s.candidates))
+	objective.CostsWith(costs, nil, s.candidates)
+	s.evaluations += len(costs)
+	for i, cost := range costs {
+		costs[i] = orWorst(cost)
+	}
+	return costs
+}
+
+// resized returns a slice of length n that reuses the memory and the contents of s.
+func resized[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return slices.Grow(s[:cap(s)], n-cap(s))[:n]
+}

@@ -1,0 +1,133 @@
+package selection
+
+import "math/rand/v2"
+
+// The default budgets, in evaluations. They settle a problem of 13 elements exactly.
+const (
+	DefaultSearchBudget = 20_000
+	DefaultBoundBudget  = 4_096
+)
+
+// Options configure a Selector. The zero value is valid.
+type Options struct {
+	// Seed starts the stream of the Random policy.
+	Seed uint64
+
+	// SearchBudget is the number of evaluations that Exact may spend beyond those of Resilient and
+	// Greedy, and one for each candidate and group. Zero or less means DefaultSearchBudget.
+	SearchBudget int
+
+	// BoundBudget is the number of evaluations that Bound may spend beyond one for each candidate
+	// and group, and three more. Zero or less means DefaultBoundBudget.
+	BoundBudget int
+}
+
+// A Selector decides one step at a time. It reuses its memory, so it stops allocating once it has
+// seen its largest problem. It is not safe for concurrent use.
+type Selector struct {
+	options Options
+	random  *rand.Rand
+
+	step     step
+	greedy   greedy
+	attacker attacker
+	search   search
+
+	selected, bait     []int // Behind the latest Selection.
+	attacked, removal  []int // Behind the latest Bound.
+	shuffled, failures []int
+}
+
+// A Selection is the decision of one step. Its slices are valid until the next call of Select.
+type Selection struct {
+	Selected []int // The paper's Aₜ, in the order of the candidates.
+	Bait     []int // The part of Selected that Resilient expects to lose; empty under other policies.
+
+	// Optimal reports that Exact finished its search: no choice has a lower worst-case cost.
+	Optimal bool
+
+	Evaluations int // How many sets were given a cost.
+}
+
+// NewSelector returns a Selector.
+func NewSelector(options Options) *Selector {
+	if options.SearchBudget <= 0 {
+		options.SearchBudget = DefaultSearchBudget
+	}
+	if options.BoundBudget <= 0 {
+		options.BoundBudget = DefaultBoundBudget
+	}
+
+	s := &Selector{options: options, random: rand.New(rand.NewPCG(options.Seed, 0))}
+	s.greedy.step = &s.step
+	s.attacker.step = &s.step
+	s.search.step, s.search.attacker = &s.step, &s.attacker
+	return s
+}
+
+// Select chooses problem.Alpha of the candidates. It panics if policy is not one of Policies.
+//
+// With n candidates, Resilient takes at most n·max(α−β, 1) evaluations, and n more if the problem
+// has a BaitObjective or required elements.
+func (s *Selector) Select(policy Policy, objective Objective, problem Problem) Selection {
+	s.step.load(objective, &problem)
+
+	optimal := false
+	switch policy {
+	case Resilient:
+		s.greedy.choose(s.step.beta, problem.BaitObjective)
+	case Greedy:
+		s.greedy.choose(0, nil)
+	case Random:
+		s.chooseAtRandom()
+	case Exact:
+		optimal = s.chooseExactly(&problem)
+	default:
+		panic("selection: unknown " + policy.String())
+	}
+
+	s.selected = s.step.appendWith(s.selected[:0], roleChosen)
+	s.bait = s.step.appendWith(s.bait[:0], roleBait)
+	return Selection{Selected: s.selected, Bait: s.bait, Optimal: optimal, Evaluations: s.step.evaluations}
+}
+
+func (s *Selector) chooseAtRandom() {
+	s.step.grant(roleChosen, s.step.required)
+
+	pool := s.shuffled[:0]
+	for _, element := range s.step.candidates {
+		if !s.step.is(element, roleRequired) {
+			pool = append(pool, element)
+		}
+	}
+	s.shuffled = pool
+
+	draws := s.step.alpha - len(s.step.required)
+	for i := range draws {
+		j := i + s.random.IntN(len(pool)-i)
+		pool[i], pool[j] = pool[j], pool[i]
+	}
+	s.step.grant(roleChosen, pool[:draws])
+}
+
+// chooseExactly reports whether it proved its choice optimal.
+func (s *Selector) chooseExactly(problem *Problem) bool {
+	s.greedy.choose(s.step.beta, problem.BaitObjective)
+	s.search.best = s.takeChoice(s.search.best[:0])
+	s.greedy.choose(0, nil)
+	s.search.trial = s.takeChoice(s.search.trial[:0])
+
+	s.attacker.prepare(problem.Groups)
+	s.attacker.allow(s.options.SearchBudget)
+	optimal := s.search.run()
+
+	s.step.grant(roleChosen, s.search.best)
+	return optimal
+}
+
+// takeChoice appends the chosen elements to dst, and leaves nothing chosen.
+func (s *Selector) takeChoice(dst []int) []int {
+	dst = s.step.appendWith(dst, roleChosen)
+	s.step.revoke(roleChosen|roleBait, dst)
+	return dst
+}
