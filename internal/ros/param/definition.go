@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sensorselector/sensor-selector/msgs"
 )
 
 // Definition is all that is known of one parameter.
@@ -142,12 +144,12 @@ func (d *Definition) typeName() string {
 }
 
 var typeWords = map[uint8]struct{ name, phrase string }{
-	typeBool:        {"bool", "true or false"},
-	typeInteger:     {"integer", "an integer"},
-	typeDouble:      {"double", "a finite number"},
-	typeString:      {"string", "a string"},
-	typeDoubleArray: {"double[]", "a list of finite numbers"},
-	typeStringArray: {"string[]", "a list of strings"},
+	msgs.ParameterBool:        {"bool", "true or false"},
+	msgs.ParameterInteger:     {"integer", "an integer"},
+	msgs.ParameterDouble:      {"double", "a finite number"},
+	msgs.ParameterString:      {"string", "a string"},
+	msgs.ParameterDoubleArray: {"double[]", "a list of finite numbers"},
+	msgs.ParameterStringArray: {"string[]", "a list of strings"},
 }
 
 // expectation completes "it must be ...".

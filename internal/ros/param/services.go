@@ -83,9 +83,9 @@ func (d *Definition) descriptor() msgs.ParameterDescriptor {
 		return descriptor
 	}
 	switch descriptor.Type {
-	case typeInteger:
+	case msgs.ParameterInteger:
 		descriptor.IntegerRange = []msgs.IntegerRange{{FromValue: int64(d.low), ToValue: int64(d.high), Step: 1}}
-	case typeDouble:
+	case msgs.ParameterDouble:
 		descriptor.FloatingPointRange = []msgs.FloatingPointRange{{FromValue: d.low, ToValue: d.high}}
 	}
 	return descriptor

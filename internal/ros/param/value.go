@@ -104,34 +104,21 @@ func formatFloat(number float64) string {
 	return text + ".0"
 }
 
-// The codes of rcl_interfaces/msg/ParameterType.
-const (
-	typeBool = iota + 1
-	typeInteger
-	typeDouble
-	typeString
-	typeByteArray
-	typeBoolArray
-	typeIntegerArray
-	typeDoubleArray
-	typeStringArray
-)
-
 // toMessage covers the types that a [Set] can define.
 func toMessage(value Value) msgs.ParameterValue {
 	switch value := value.(type) {
 	case bool:
-		return msgs.ParameterValue{Type: typeBool, BoolValue: value}
+		return msgs.ParameterValue{Type: msgs.ParameterBool, BoolValue: value}
 	case int64:
-		return msgs.ParameterValue{Type: typeInteger, IntegerValue: value}
+		return msgs.ParameterValue{Type: msgs.ParameterInteger, IntegerValue: value}
 	case float64:
-		return msgs.ParameterValue{Type: typeDouble, DoubleValue: value}
+		return msgs.ParameterValue{Type: msgs.ParameterDouble, DoubleValue: value}
 	case string:
-		return msgs.ParameterValue{Type: typeString, StringValue: value}
+		return msgs.ParameterValue{Type: msgs.ParameterString, StringValue: value}
 	case []float64:
-		return msgs.ParameterValue{Type: typeDoubleArray, DoubleArrayValue: value}
+		return msgs.ParameterValue{Type: msgs.ParameterDoubleArray, DoubleArrayValue: value}
 	case []string:
-		return msgs.ParameterValue{Type: typeStringArray, StringArrayValue: value}
+		return msgs.ParameterValue{Type: msgs.ParameterStringArray, StringArrayValue: value}
 	default:
 		return msgs.ParameterValue{}
 	}
@@ -140,23 +127,23 @@ func toMessage(value Value) msgs.ParameterValue {
 // fromMessage returns nil for a value that is not set. Lists are copied, because decoders reuse them.
 func fromMessage(message *msgs.ParameterValue) Value {
 	switch message.Type {
-	case typeBool:
+	case msgs.ParameterBool:
 		return message.BoolValue
-	case typeInteger:
+	case msgs.ParameterInteger:
 		return message.IntegerValue
-	case typeDouble:
+	case msgs.ParameterDouble:
 		return message.DoubleValue
-	case typeString:
+	case msgs.ParameterString:
 		return message.StringValue
-	case typeByteArray:
+	case msgs.ParameterByteArray:
 		return slices.Clone(message.ByteArrayValue)
-	case typeBoolArray:
+	case msgs.ParameterBoolArray:
 		return slices.Clone(message.BoolArrayValue)
-	case typeIntegerArray:
+	case msgs.ParameterIntegerArray:
 		return slices.Clone(message.IntegerArrayValue)
-	case typeDoubleArray:
+	case msgs.ParameterDoubleArray:
 		return slices.Clone(message.DoubleArrayValue)
-	case typeStringArray:
+	case msgs.ParameterStringArray:
 		return slices.Clone(message.StringArrayValue)
 	default:
 		return nil
