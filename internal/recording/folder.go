@@ -1,0 +1,160 @@
+package recording
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/sensorselector/sensor-selector/internal/recording/scan"
+	"github.com/sensorselector/sensor-selector/internal/textfile"
+)
+
+const metadataName = "metadata.yaml"
+
+// metadata is the part of metadata.yaml that has kept its shape through all versions. The rest is
+// not needed, and counts, durations and the storage identifier are often wrong.
+type metadata struct {
+	Bag struct {
+		Files  []string `yaml:"relative_file_paths"`
+		Topics []struct {
+			Topic struct {
+				Name     string `yaml:"name"`
+				Type     string `yaml:"type"`
+				Encoding string `yaml:"serialization_format"`
+			} `yaml:"topic_metadata"`
+		} `yaml:"topics_with_message_count"`
+	} `yaml:"rosbag2_bagfile_information"`
+}
+
+func (r *Recording) findFiles() error {
+	info, err := os.Stat(r.Path)
+	switch {
+	case err != nil:
+		return err
+	case info.IsDir():
+		return r.findInFolder(r.Path)
+	case info.Name() == metadataName:
+		return r.findInFolder(filepath.Dir(r.Path))
+	}
+
+	only, err := identify(r.Path)
+	r.files = []*file{only}
+	return err
+}
+
+func (r *Recording) findInFolder(folder string) error {
+	for _, name := range r.readMetadata(folder) {
+		// Early versions list the folder's name too, which is lost when the folder is renamed.
+		listed := filepath.Join(folder, path.Base(strings.ReplaceAll(name, `\`, "/")))
+		if err := r.addFile(listed); err != nil {
+			return err
+		}
+	}
+	if len(r.files) == 0 {
+		if err := r.addUnlisted(folder); err != nil {
+			return err
+		}
+	}
+
+	if len(r.files) == 0 {
+		causes := strings.Join(append(r.warnings, "it holds no MCAP, rosbag2 SQLite, ROS 1 bag or PX4 ULog file"), "; ")
+		return fmt.Errorf("%s: %s", folder, causes)
+	}
+	for _, other := range r.files[1:] {
+		if first := r.files[0]; other.format != first.format || first.format == ULog {
+			return fmt.Errorf("%s holds separate recordings, such as %q and %q: name one of them",
+				folder, filepath.Base(first.path), filepath.Base(other.path))
+		}
+	}
+	return nil
+}
+
+// readMetadata returns the listed files. A killed recorder leaves no metadata, or half of it.
+func (r *Recording) readMetadata(folder string) []string {
+	name := filepath.Join(folder, metadataName)
+	text, err := textfile.Read(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+
+	var content metadata
+	if err == nil {
+		err = yaml.Unmarshal(text, &content)
+	}
+	if err != nil {
+		r.warnings = append(r.warnings, fmt.Sprintf("%s cannot be read, so all files beside it are used: %v", name, err))
+		return nil
+	}
+
+	for _, entry := range content.Bag.Topics {
+		r.listed = append(r.listed, scan.Topic{Name: entry.Topic.Name, Type: entry.Topic.Type, Encoding: entry.Topic.Encoding})
+	}
+	return content.Bag.Files
+}
+
+// addFile adds one part of a split recording. A part that is lost costs only its own messages.
+func (r *Recording) addFile(path string) error {
+	found, err := identify(path)
+	if errors.Is(err, fs.ErrNotExist) && strings.HasSuffix(path, ".zstd") {
+		found, err = identify(strings.TrimSuffix(path, ".zstd")) // Someone has unpacked it.
+	}
+
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		r.warnings = append(r.warnings, fmt.Sprintf("%s is listed in %s, but missing", path, metadataName))
+	case errors.Is(err, errEmpty), errors.Is(err, scan.ErrTruncated):
+		r.warnings = append(r.warnings, err.Error())
+	case err != nil:
+		return err
+	case !slices.ContainsFunc(r.files, func(known *file) bool { return known.path == found.path }):
+		r.files = append(r.files, found)
+	}
+	return nil
+}
+
+var recordingName = regexp.MustCompile(`\.(db3|mcap|bag|ulg)(\.zstd|\.active)?$`)
+
+func (r *Recording) addUnlisted(folder string) error {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return err
+	}
+
+	var names []string
+	for _, entry := range entries {
+		if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+			names = append(names, entry.Name())
+		}
+	}
+	slices.SortFunc(names, func(a, b string) int { return cmp.Compare(padNumbers(a), padNumbers(b)) })
+
+	for _, name := range names {
+		if plain, compressed := strings.CutSuffix(name, ".zstd"); compressed && slices.Contains(names, plain) {
+			continue // The same messages twice, as ros2 bag play leaves them.
+		}
+		// Other files may lie in the folder. Only one that is named like a recording has to be one.
+		path := filepath.Join(folder, name)
+		if _, err := identify(path); err == nil || recordingName.MatchString(name) {
+			if err := r.addFile(path); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+var digits = regexp.MustCompile(`[0-9]+`)
+
+// padNumbers makes part 2 sort before part 10.
+func padNumbers(name string) string {
+	return digits.ReplaceAllStringFunc(name, func(number string) string { return fmt.Sprintf("%020s", number) })
+}
