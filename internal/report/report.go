@@ -1,0 +1,112 @@
+// Package report draws the result of a replay or a simulated flight as one self-contained HTML page.
+//
+// Feed every tick to a Run, which keeps a summary of bounded size however long the flight is. Then
+// put the runs and the words into a Report and write it. The page has no scripts and loads nothing,
+// and all text in it is escaped.
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"html/template"
+	"io"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Report is the content of the page, from top to bottom. Empty parts are left out.
+type Report struct {
+	Title    string // What was flown, such as the name of the recording.
+	Subtitle string
+
+	Verdict  string // One sentence.
+	Missed   bool   // Thresholds or pass criteria were missed.
+	Notes    []string
+	Figures  []Figure
+	Warnings []string
+
+	Views  []View // Several become tabs, of which the first is open. At most six.
+	Marks  []Mark
+	Sweeps []Sweep
+	Tables []Table
+}
+
+// Figure is a headline number.
+type Figure struct {
+	Label, Value string
+}
+
+// View is the pictures of one run: its track, its sensors and its error.
+type View struct {
+	Name      string // For its tab.
+	Reference string // What the estimate is compared with, such as "ground truth".
+	Run       *Run
+	Faults    []Fault
+}
+
+// Fault is an injected fault, which is drawn above the sensors that it hit.
+type Fault struct {
+	Label      string
+	Sensors    []string
+	Start, End time.Duration // As in Tick.Time.
+}
+
+// Mark is a named place on the track, such as a landmark or the pad.
+type Mark struct {
+	Name     string
+	Position r3.Vec
+}
+
+// Sweep is one chart of error against α.
+type Sweep struct {
+	Title           string
+	Lines           []Line
+	ToleranceMeters float64 // Drawn as a level unless it is zero.
+}
+
+// Line is one policy in a Sweep.
+type Line struct {
+	Name   string
+	Points []Point // In order of α.
+}
+
+// Point is the result of one run.
+type Point struct {
+	Alpha       int
+	ErrorMeters float64
+	Lost        bool // The run had no position for much of the time, so its error says little.
+}
+
+var (
+	//go:embed page.html
+	pageText string
+	//go:embed page.css
+	styleText string
+)
+
+// Write writes the page.
+func (r *Report) Write(to io.Writer) error {
+	page, err := template.New("page").Funcs(template.FuncMap{"text": Printable}).Parse(pageText)
+	if err != nil {
+		return err
+	}
+
+	content := struct {
+		*Report
+		Style       template.CSS
+		Drawn       []drawnView
+		SweepCharts []*chart
+	}{Report: r, Style: template.CSS(styleText)}
+	for _, view := range r.Views {
+		content.Drawn = append(content.Drawn, drawView(view, r.Marks))
+	}
+	content.SweepCharts = drawSweeps(r.Sweeps)
+
+	var html bytes.Buffer
+	if err := page.Execute(&html, content); err != nil {
+		return err
+	}
+	_, err = html.WriteTo(to)
+	return err
+}

@@ -1,0 +1,113 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Table is rows of text, for the page and for the terminal.
+type Table struct {
+	Title, Note string
+	Columns     []Column
+	Rows        []Row
+	Folded      bool // On the page, it opens with a click.
+}
+
+// Column is the head of one column.
+type Column struct {
+	Name    string
+	Numeric bool // Aligned to the right.
+}
+
+// Row has one cell for each column.
+type Row struct {
+	Cells  []string
+	Strong bool // It stands out on the page.
+	Missed bool // It is marked as a failure on the page.
+}
+
+// Add appends a plain row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, Row{Cells: cells}) }
+
+// Print writes the table in aligned columns for a terminal.
+func (t *Table) Print(to io.Writer) {
+	lines := [][]string{nil}
+	for _, column := range t.Columns {
+		lines[0] = append(lines[0], column.Name)
+	}
+	for _, row := range t.Rows {
+		lines = append(lines, row.Cells)
+	}
+
+	widths := make([]int, len(t.Columns))
+	for _, cells := range lines {
+		for i, cell := range cells {
+			widths[i] = max(widths[i], min(utf8.RuneCountInString(Printable(cell)), 60))
+		}
+	}
+
+	for _, cells := range lines {
+		var line strings.Builder
+		for i, cell := range cells {
+			width := -widths[i]
+			if t.Columns[i].Numeric {
+				width = widths[i]
+			}
+			fmt.Fprintf(&line, "%*s  ", width, Printable(cell))
+		}
+		fmt.Fprintln(to, strings.TrimRight(line.String(), " "))
+	}
+}
+
+// Printable spells out the control characters, direction overrides and broken UTF-8 in text from a
+// recording, so that it cannot steer a terminal or disguise itself.
+func Printable(text string) string {
+	var result strings.Builder
+	for len(text) > 0 {
+		char, size := utf8.DecodeRuneInString(text)
+		if unicode.IsGraphic(char) && (char != utf8.RuneError || size > 1) {
+			result.WriteString(text[:size])
+		} else {
+			result.WriteString(strings.Trim(strconv.QuoteToASCII(text[:size]), `"`))
+		}
+		text = text[size:]
+	}
+	return result.String()
+}
+
+// Number gives about three significant digits and no exponent, or a dash for a value that is unknown.
+func Number(value float64) string {
+	switch size := math.Abs(value); {
+	case math.IsNaN(value) || math.IsInf(value, 0):
+		return "–"
+	case size >= 1e7:
+		return strconv.FormatFloat(value, 'e', 1, 64)
+	case size >= 99.95:
+		return strconv.FormatFloat(value, 'f', 0, 64)
+	case size >= 9.995:
+		return strconv.FormatFloat(value, 'f', 1, 64)
+	case size >= 0.0995 || size == 0:
+		return strconv.FormatFloat(value, 'f', 2, 64)
+	default:
+		return strconv.FormatFloat(value, 'f', 3, 64)
+	}
+}
+
+// Percent gives a fraction as a percentage. It shows 0 and 100 only where they are exact.
+func Percent(fraction float64) string {
+	switch {
+	case math.IsNaN(fraction):
+		return "–"
+	case fraction > 0 && fraction < 0.01:
+		return "<1 %"
+	case fraction > 0.99 && fraction < 1:
+		return ">99 %"
+	default:
+		return fmt.Sprintf("%.0f %%", 100*fraction)
+	}
+}
