@@ -96,7 +96,7 @@ func (a *attacker) search(enough float64) {
 	if a.strength == 0 || a.strength == len(a.live) || a.worstCost >= enough {
 		return
 	}
-	if binomialExceeds(len(a.live), a.strength, a.remaining()) {
+	if binomial(len(a.live), a.strength) > float64(a.remaining()) {
 		a.removeGreedily()
 	}
 	a.survivors = a.survivors[:0]
@@ -242,11 +242,11 @@ func (a *attacker) appendLost(dst, set []int) []int {
 	return dst
 }
 
-// binomialExceeds reports whether there are more than limit ways to choose k of n.
-func binomialExceeds(n, k, limit int) bool {
+// binomial returns the number of ways to choose k of n, or +Inf if that overflows.
+func binomial(n, k int) float64 {
 	ways := 1.0
-	for i := 0; i < min(k, n-k) && ways <= float64(limit); i++ {
+	for i := range min(k, n-k) {
 		ways *= float64(n-i) / float64(i+1)
 	}
-	return ways > float64(limit)
+	return ways
 }
