@@ -12,7 +12,7 @@ const positionStates = 3
 // It keeps about ten digits. Anything worse takes the general path.
 const minPivot = 1e-6
 
-// symmetric3 is a symmetric 3×3 matrix. The vector kernel relies on the order of its fields.
+// symmetric3 is a symmetric 3×3 matrix. The vector kernel loads its fields in pairs.
 type symmetric3 struct{ xx, xy, xz, yy, yz, zz float64 }
 
 // addOuter adds scale·vvᵀ for v = (x, y, z).
@@ -30,8 +30,6 @@ func (m *symmetric3) addOuter(scale, x, y, z float64) {
 // Write the state as Gp + e, with e independent of p. No such information changes e, so
 //
 //	cost(J) = trace(M·cov(e)) + trace(GᵀMG·(cov(p)⁻¹ + J)⁻¹).
-//
-// The vector kernel relies on the order of the fields.
 type positionForm struct {
 	prior    symmetric3 // cov(p)⁻¹; NaN if cov(p) is close to singular.
 	weight   symmetric3 // GᵀMG, with the entries off the diagonal doubled.
@@ -90,10 +88,10 @@ func (f *positionForm) costOfSum(a, b *symmetric3) (float64, bool) {
 func (f *positionForm) costsWith(costs []float64, j *symmetric3, information []symmetric3, candidates []int) bool {
 	p := &f.prior
 	base := symmetric3{p.xx + j.xx, p.xy + j.xy, p.xz + j.xz, p.yy + j.yy, p.yz + j.yz, p.zz + j.zz}
-	return f.portableCostsWith(costs, &base, information, candidates)
+	return f.batch(costs, &base, information, candidates)
 }
 
-func (f *positionForm) portableCostsWith(costs []float64, base *symmetric3, information []symmetric3, candidates []int) bool {
+func (f *positionForm) portableBatch(costs []float64, base *symmetric3, information []symmetric3, candidates []int) bool {
 	for i, candidate := range candidates {
 		cost, ok := f.costOfSum(base, &information[candidate])
 		if !ok {

@@ -1,0 +1,183 @@
+package estimator
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sensorselector/sensor-selector/selection"
+)
+
+type rearmableCost interface {
+	selection.Objective
+	SetCovariance(*mat.SymDense) error
+}
+
+// freshCovariances is how many covariances a benchmark takes in turn, so that the processor cannot
+// simply learn one decision's branches.
+const freshCovariances = 64
+
+// decider returns a function that makes one whole decision from a fresh covariance.
+func decider(b *testing.B, c costCase, cost rearmableCost, policy selection.Policy, alpha, beta int) func() {
+	random, states := rand.New(rand.NewPCG(2, 2)), c.covariance.SymmetricDim()
+	var covariances [freshCovariances]*mat.SymDense
+	for i := range covariances {
+		covariances[i] = gramMatrix(random, states, states, 0.1)
+	}
+
+	selector := selection.NewSelector(selection.Options{})
+	problem := selection.Problem{Candidates: firstIndices(len(c.sensors)), Alpha: alpha, Beta: beta}
+	next := 0
+	return func() {
+		if err := cost.SetCovariance(covariances[next%freshCovariances]); err != nil {
+			b.Fatal(err)
+		}
+		next++
+		selector.Select(policy, cost, problem)
+	}
+}
+
+func benchmarkRandom() *rand.Rand { return rand.New(rand.NewPCG(1, 1)) }
+
+// speedup returns how many times faster subject is than reference. It times them in turns and takes
+// the median ratio, so that a busy machine slows both alike.
+func speedup(subject, reference func()) float64 {
+	ratios := make([]float64, 9)
+	for i := range ratios {
+		ratios[i] = secondsPerCall(reference) / secondsPerCall(subject)
+	}
+	slices.Sort(ratios)
+	return ratios[len(ratios)/2]
+}
+
+func secondsPerCall(f func()) float64 {
+	start, calls := time.Now(), 0
+	for time.Since(start) < 30*time.Millisecond {
+		for range 1 + calls/8 { // Read the clock rarely.
+			f()
+			calls++
+		}
+	}
+	return time.Since(start).Seconds() / float64(calls)
+}
+
+// compare times subject, and reports its speed as a multiple of reference's.
+func compare(b *testing.B, subject, reference func(), unit string) float64 {
+	ratio := speedup(subject, reference) // This also warms the workspaces.
+	b.ReportAllocs()
+	for b.Loop() {
+		subject()
+	}
+	b.ReportMetric(ratio, unit)
+	return ratio
+}
+
+func requireSpeedup(b *testing.B, got, want float64) {
+	if got < want {
+		b.Errorf("%.3g times as fast as the reference; the target is %g", got, want)
+	}
+}
+
+// BenchmarkSelect is one whole decision of Algorithm 1 with position-only sensors.
+func BenchmarkSelect(b *testing.B) {
+	for _, size := range []struct {
+		sensors, alpha, beta int
+		target               float64
+	}{{13, 11, 4, 150}, {1000, 100, 20, 400}} {
+		b.Run(fmt.Sprintf("n=%d", size.sensors), func(b *testing.B) {
+			c := paperCase(b, benchmarkRandom(), 6, size.sensors)
+			ours := decider(b, c, c.newCost(b), selection.Resilient, size.alpha, size.beta)
+			baseline := decider(b, c, c.newCholeskyCost(b), selection.Resilient, size.alpha, size.beta)
+			compare(b, ours, baseline, "x-baseline")
+		})
+	}
+}
+
+// BenchmarkGeneralPath is BenchmarkSelect with dense sensors, which the closed form cannot take.
+func BenchmarkGeneralPath(b *testing.B) {
+	for _, size := range []struct{ sensors, alpha, beta int }{{13, 11, 4}, {1000, 100, 20}} {
+		b.Run(fmt.Sprintf("n=%d", size.sensors), func(b *testing.B) {
+			c := denseCase(b, benchmarkRandom(), size.sensors)
+			ours := decider(b, c, c.newCost(b), selection.Resilient, size.alpha, size.beta)
+			baseline := decider(b, c, c.newCholeskyCost(b), selection.Resilient, size.alpha, size.beta)
+			compare(b, ours, baseline, "x-baseline")
+		})
+	}
+}
+
+// BenchmarkExact sets the exact policy, at each of the paper's β, against the baseline's Algorithm 1 at β = 4.
+func BenchmarkExact(b *testing.B) {
+	for _, beta := range []int{1, 4, 7, 10} {
+		b.Run(fmt.Sprintf("beta=%d", beta), func(b *testing.B) {
+			c := paperCase(b, benchmarkRandom(), 6, 13)
+			exact := decider(b, c, c.newCost(b), selection.Exact, 11, beta)
+			baseline := decider(b, c, c.newCholeskyCost(b), selection.Resilient, 11, 4)
+			compare(b, exact, baseline, "x-baseline")
+		})
+	}
+}
+
+// BenchmarkGrowth reports the time for each unit of n·(α−β) as a multiple of that at 13 sensors.
+// Time grows no faster than n·(α−β) if the figure does not rise.
+func BenchmarkGrowth(b *testing.B) {
+	for _, size := range []struct{ sensors, alpha, beta int }{
+		{100, 10, 2}, {1000, 10, 2}, {1000, 100, 20}, {1000, 500, 400}, {1000, 900, 20}, {10_000, 100, 20},
+	} {
+		b.Run(fmt.Sprintf("n=%d,alpha=%d,beta=%d", size.sensors, size.alpha, size.beta), func(b *testing.B) {
+			small, large := paperCase(b, benchmarkRandom(), 6, 13), paperCase(b, benchmarkRandom(), 6, size.sensors)
+			decideSmall := decider(b, small, small.newCost(b), selection.Resilient, 11, 4)
+			decideLarge := decider(b, large, large.newCost(b), selection.Resilient, size.alpha, size.beta)
+
+			units := float64(size.sensors * (size.alpha - size.beta))
+			relative := speedup(decideSmall, decideLarge) / (units / (13 * (11 - 4)))
+			for b.Loop() {
+				decideLarge()
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/units, "ns/unit")
+			b.ReportMetric(relative, "x-unit-at-13")
+		})
+	}
+}
+
+// BenchmarkVehicle is the node's work in one tick, with 13 states and the default budgets: set the
+// covariance and every sensor, select, and bound.
+func BenchmarkVehicle(b *testing.B) {
+	for _, size := range []struct{ sensors, alpha, beta int }{{13, 6, 1}, {13, 6, 2}, {13, 13, 2}, {1000, 6, 1}, {1000, 100, 20}} {
+		for _, policy := range []selection.Policy{selection.Resilient, selection.Exact} {
+			b.Run(fmt.Sprintf("n=%d,alpha=%d,beta=%d,%v", size.sensors, size.alpha, size.beta, policy), func(b *testing.B) {
+				c := vehicleCase(b, benchmarkRandom(), size.sensors)
+				cost, selector := c.newCost(b), selection.NewSelector(selection.Options{})
+				problem := selection.Problem{Candidates: firstIndices(size.sensors), Alpha: size.alpha, Beta: size.beta}
+
+				evaluations := 0
+				tick := func() {
+					c.rearm(b, cost)
+					choice := selector.Select(policy, cost, problem)
+					evaluations = choice.Evaluations + selector.Bound(cost, problem, choice).Evaluations
+				}
+				tick()
+				b.ReportAllocs()
+				for b.Loop() {
+					tick()
+				}
+				b.ReportMetric(float64(evaluations), "evaluations")
+			})
+		}
+	}
+}
+
+// BenchmarkVectorKernel shows what vector instructions gain on a batch of 1,000 candidates.
+func BenchmarkVectorKernel(b *testing.B) {
+	cost := paperCase(b, benchmarkRandom(), 6, 1000).newCost(b)
+	cost.refresh()
+	form, candidates, costs := cost.form(0, nil), firstIndices(1000), make([]float64, 1000)
+
+	compare(b,
+		func() { form.batch(costs, &form.prior, cost.information, candidates) },
+		func() { form.portableBatch(costs, &form.prior, cost.information, candidates) },
+		"x-portable")
+}
