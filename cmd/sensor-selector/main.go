@@ -39,7 +39,9 @@ simulated landing, or over a recorded flight.`,
 		SilenceErrors: true,
 	}
 	root.AddCommand(
-	// One line for each subcommand.
+		// One line for each subcommand.
+		newSelectCommand(),
+		newExperimentCommand(),
 	)
 	return root
 }

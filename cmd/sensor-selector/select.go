@@ -1,0 +1,106 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sensorselector/sensor-selector/internal/problem"
+	"github.com/sensorselector/sensor-selector/internal/textfile"
+	"github.com/sensorselector/sensor-selector/selection"
+)
+
+func newSelectCommand() *cobra.Command {
+	var (
+		policyName string
+		seed       uint64
+		budget     int
+	)
+	command := &cobra.Command{
+		Use:   "select FILE",
+		Short: "Solve sensor selection problems given as JSON lines",
+		Long: `Select reads one problem per line from FILE, or from standard input if FILE
+is "-", and prints one line of JSON for each. A problem looks like this:
+
+  {"covariance": [[4]], "weight": [[1]], "alpha": 2, "beta": 1,
+   "sensors": [{"name": "left",  "h": [[1]], "r": [[0.5]]},
+               {"name": "right", "h": [[1]], "r": [[0.5]]},
+               {"name": "baro",  "h": [[1]], "r": [[2]]}],
+   "groups": {"camera": ["left", "right"]}, "required": []}
+
+The cost of a set of sensors is trace(weight * covariance after fusing them).
+"groups" lists sensors that fail together, and "required" those that must be
+selected; both are optional. The first bad problem stops the run.`,
+		Example: "  sensor-selector select problems.jsonl --policy exact",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			policy, err := selection.ParsePolicy(policyName)
+			if err != nil {
+				return err
+			}
+			if budget < 1 {
+				return fmt.Errorf("--budget must be at least 1, not %d", budget)
+			}
+			selector := selection.NewSelector(selection.Options{Seed: seed, SearchBudget: budget, BoundBudget: budget})
+			return solveProblems(command, args[0], selector, policy)
+		},
+	}
+
+	command.Flags().StringVar(&policyName, "policy", selection.Resilient.String(), "resilient, greedy, random or exact")
+	command.Flags().Uint64Var(&seed, "seed", 1, "seed of the random policy")
+	command.Flags().IntVar(&budget, "budget", 500_000, "most evaluations for the exact search, and again for the bound")
+
+	var names []string
+	for _, policy := range selection.Policies() {
+		names = append(names, policy.String())
+	}
+	cobra.CheckErr(command.RegisterFlagCompletionFunc("policy", cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)))
+	return command
+}
+
+func solveProblems(command *cobra.Command, path string, selector *selection.Selector, policy selection.Policy) error {
+	source, text, err := readFileOrInput(path, command.InOrStdin())
+	if err != nil {
+		return err
+	}
+
+	answers, solved := json.NewEncoder(command.OutOrStdout()), 0
+	for p, err := range problem.All(text) {
+		if err != nil {
+			return fmt.Errorf("%s: %w", source, err)
+		}
+		if err := command.Context().Err(); err != nil {
+			return err
+		}
+		answer, err := p.Solve(selector, policy)
+		if err != nil {
+			return fmt.Errorf("%s: line %d: %w", source, p.Line, err)
+		}
+		if err := answers.Encode(answer); err != nil {
+			return err
+		}
+		solved++
+	}
+	if solved == 0 {
+		return fmt.Errorf("%s holds no problem", source)
+	}
+	return nil
+}
+
+// readFileOrInput takes "-" for standard input. The source is what an error should call the text.
+func readFileOrInput(path string, input io.Reader) (source string, text []byte, err error) {
+	if path != "-" {
+		text, err = textfile.Read(path)
+		return path, text, err
+	}
+
+	if text, err = io.ReadAll(input); err == nil {
+		text, err = textfile.Decode(text)
+	}
+	if err != nil {
+		return "", nil, fmt.Errorf("standard input: %w", err)
+	}
+	return "standard input", text, nil
+}
