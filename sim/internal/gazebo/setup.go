@@ -1,0 +1,47 @@
+package gazebo
+
+import (
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/sim/internal/process"
+)
+
+// Setup is what either Gazebo needs for a flight.
+type Setup struct {
+	Files fs.FS // The folder sim/gazebo.
+	Start r3.Vec
+	Seed  uint64
+
+	Processes *process.Group
+	Environ   []string  // For the processes.
+	Progress  io.Writer // For news of the slow steps.
+}
+
+// writeFiles copies the named files into a folder where Gazebo can read them.
+func (s Setup) writeFiles(folder string, names ...string) error {
+	for _, name := range names {
+		text, err := fs.ReadFile(s.Files, name)
+		if err != nil {
+			return err
+		}
+		if err := os.WriteFile(filepath.Join(folder, name), text, 0o644); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// privateTransport keeps Gazebo's own transport, under both its names, on loopback and apart from other runs.
+func privateTransport() []string {
+	partition := "sensor_selector_" + strconv.Itoa(os.Getpid())
+	return []string{
+		"IGN_IP=127.0.0.1", "IGN_RELAY=", "IGN_PARTITION=" + partition,
+		"GZ_IP=127.0.0.1", "GZ_RELAY=", "GZ_PARTITION=" + partition,
+	}
+}

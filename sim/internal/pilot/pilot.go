@@ -1,0 +1,113 @@
+// Package pilot lands the vehicle with the paper's LQG controller, on the node's estimate alone.
+//
+// The control law is u = K·(x̂ − x*). The limits and the flare only move the reference x*: with the gains kp and kv
+// of one axis, a position error e makes the vehicle close in at e·kp/kv, so a bound on e is a bound on the speed.
+package pilot
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/estimator"
+	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
+)
+
+const (
+	maxAcceleration = 2.5 // [m/s²] A tilt of 14 degrees.
+	cruiseSpeed     = 2.0 // [m/s]
+	descentSpeed    = 1.0 // [m/s]
+	touchdownSpeed  = 0.4 // [m/s]
+
+	// The flare ends this high, plus twice the uncertainty of the height, and slows over a meter and a half.
+	flareHeightMeters   = 1.5
+	flareLengthMeters   = 1.5
+	maxFlareSigmaMeters = 2.0
+
+	// The vehicle descends only inside a funnel over the pad.
+	funnelMouthMeters = 0.5
+	funnelSlope       = 0.8 // [m/m] Radius per height.
+	funnelWallMeters  = 0.25
+
+	// With an estimate older than this, the pilot stops and hovers as well as it can.
+	staleAfter = time.Second
+)
+
+// Pilot turns estimates into acceleration commands.
+type Pilot struct {
+	gain *mat.Dense
+
+	// What it believes: the last estimate, carried forward by its own commands.
+	position, velocity r3.Vec
+	heightSigma        float64
+	believedAt         time.Duration
+	estimatedAt        time.Duration
+	hasEstimate        bool
+
+	command r3.Vec
+}
+
+// New returns a pilot that gives a command every period.
+func New(period time.Duration) (*Pilot, error) {
+	a, b := estimator.DoubleIntegrator(period.Seconds())
+	lqg, err := estimator.SteadyStateLQG(a, b, mat.NewDiagDense(6, site.StateWeights), mat.NewDiagDense(3, site.InputWeights))
+	return &Pilot{gain: lqg.Gain}, err
+}
+
+// Observe takes an estimate from the node.
+func (p *Pilot) Observe(odometry *msgs.Odometry) {
+	const heightVariance = 2*6 + 2
+	estimate := vehicle.StateOf(odometry)
+	p.position, p.velocity = estimate.Position, estimate.Velocity
+	p.heightSigma = math.Sqrt(odometry.Pose.Covariance[heightVariance])
+	p.estimatedAt, p.believedAt, p.hasEstimate = odometry.Header.Stamp.Duration(), odometry.Header.Stamp.Duration(), true
+}
+
+// Command returns the acceleration to hold from now on, in the map's frame and without gravity.
+func (p *Pilot) Command(now time.Duration) r3.Vec {
+	if !p.hasEstimate || now < p.believedAt { // The clock ran backwards.
+		*p = Pilot{gain: p.gain}
+		return p.command
+	}
+
+	step := (now - p.believedAt).Seconds()
+	p.position = r3.Add(p.position, r3.Scale(step, r3.Add(p.velocity, r3.Scale(step/2, p.command))))
+	p.velocity = r3.Add(p.velocity, r3.Scale(step, p.command))
+	p.believedAt = now
+
+	var offset r3.Vec
+	if now-p.estimatedAt <= staleAfter {
+		offset = limit(r3.Vec{X: p.position.X, Y: p.position.Y}, p.errorFor(0, cruiseSpeed))
+		offset.Z = p.errorFor(2, p.sinkRate())
+	}
+
+	var input mat.VecDense
+	input.MulVec(p.gain, mat.NewVecDense(6, []float64{offset.X, offset.Y, offset.Z, p.velocity.X, p.velocity.Y, p.velocity.Z}))
+	p.command = limit(r3.Vec{X: input.AtVec(0), Y: input.AtVec(1), Z: input.AtVec(2)}, maxAcceleration)
+	return p.command
+}
+
+// errorFor returns the position error at which the controller holds a speed along an axis.
+func (p *Pilot) errorFor(axis int, speed float64) float64 {
+	return speed * p.gain.At(axis, axis+3) / p.gain.At(axis, axis)
+}
+
+// sinkRate stays above zero at the ground, so that the vehicle arrives even if it is higher than it believes.
+func (p *Pilot) sinkRate() float64 {
+	height := max(p.position.Z, 0)
+	aboveFlare := height - flareHeightMeters - 2*min(p.heightSigma, maxFlareSigmaMeters)
+	rate := touchdownSpeed + (descentSpeed-touchdownSpeed)*ramp(aboveFlare/flareLengthMeters)
+
+	insideFunnel := funnelMouthMeters + funnelSlope*height - math.Hypot(p.position.X, p.position.Y)
+	return rate * ramp(insideFunnel/funnelWallMeters)
+}
+
+func ramp(x float64) float64 { return min(max(x, 0), 1) }
+
+func limit(v r3.Vec, length float64) r3.Vec {
+	return r3.Scale(min(1, length/r3.Norm(v)), v)
+}

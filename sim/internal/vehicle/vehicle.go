@@ -1,0 +1,76 @@
+// Package vehicle holds what the simulators share: how a flight steps them, and the errors of their sensors.
+package vehicle
+
+import (
+	"context"
+	"time"
+
+	"gonum.org/v1/gonum/num/quat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/msgs"
+)
+
+// BodyFrame is the frame_id of the vehicle: x forward, y left, z up.
+const BodyFrame = "base_link"
+
+// Simulator flies a vehicle that starts at rest in the air.
+type Simulator interface {
+	// Step holds an acceleration command, in the map's frame and without gravity, for one period of the IMU.
+	Step(ctx context.Context, acceleration r3.Vec) (Frame, error)
+}
+
+// Frame is the outcome of a step.
+type Frame struct {
+	Time     time.Duration // Since the start of the flight.
+	Truth    State
+	Readings []Reading // Of all sensors, as if all were on.
+}
+
+// Reading is a message from a sensor.
+type Reading struct {
+	Topic   string
+	Message msgs.Message
+}
+
+// State is where a vehicle is, in the map's frame.
+type State struct {
+	Position r3.Vec
+	Velocity r3.Vec
+	Attitude r3.Rotation // From the body's frame to the map's.
+}
+
+// StateOf reads an odometry message, whose twist is in the body's frame.
+func StateOf(m *msgs.Odometry) State {
+	attitude := Rotation(m.Pose.Pose.Orientation)
+	return State{
+		Position: r3.Vec(m.Pose.Pose.Position),
+		Velocity: attitude.Rotate(r3.Vec(m.Twist.Twist.Linear)),
+		Attitude: attitude,
+	}
+}
+
+// ToBody turns a vector from the map's frame into the body's.
+func (s State) ToBody(v r3.Vec) r3.Vec {
+	return r3.Rotation(quat.Conj(quat.Number(s.Attitude))).Rotate(v)
+}
+
+// Header returns the header of a reading.
+func Header(stamp time.Duration, frame string) msgs.Header {
+	return msgs.Header{Stamp: msgs.NewTime(stamp), FrameID: frame}
+}
+
+// Rotation converts a quaternion from its message.
+func Rotation(q msgs.Quaternion) r3.Rotation {
+	return r3.Rotation{Real: q.W, Imag: q.X, Jmag: q.Y, Kmag: q.Z}
+}
+
+// Quaternion is the inverse of [Rotation].
+func Quaternion(r r3.Rotation) msgs.Quaternion {
+	return msgs.Quaternion{W: r.Real, X: r.Imag, Y: r.Jmag, Z: r.Kmag}
+}
+
+// Turn returns r followed by a turn about the map's axis, by the length of the axis in radians.
+func Turn(r r3.Rotation, axis r3.Vec) r3.Rotation {
+	return r3.Rotation(quat.Mul(quat.Number(r3.NewRotation(r3.Norm(axis), axis)), quat.Number(r)))
+}
