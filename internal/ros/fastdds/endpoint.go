@@ -1,0 +1,89 @@
+//go:build cgo
+
+package fastdds
+
+// #include "shim.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"runtime/cgo"
+	"slices"
+	"sync"
+	"time"
+	"unsafe"
+
+	"github.com/sensorselector/sensor-selector/internal/ros/dds"
+)
+
+const cdrHeaderBytes = 4
+
+type endpoint struct {
+	guid    dds.GUID
+	receive func(dds.Sample) // Of a reader.
+
+	mu      sync.Mutex
+	matched []dds.GUID
+}
+
+func (e *endpoint) GUID() dds.GUID { return e.guid }
+
+func (e *endpoint) Matched() []dds.GUID {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return slices.Clone(e.matched)
+}
+
+//export shimOnMatch
+func shimOnMatch(owner C.uintptr_t, remote C.shim_guid, matched C.bool) {
+	e := cgo.Handle(owner).Value().(*endpoint)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+
+	e.matched = slices.DeleteFunc(e.matched, func(guid dds.GUID) bool { return guid == guidOf(remote) })
+	if matched {
+		e.matched = append(e.matched, guidOf(remote))
+	}
+}
+
+//export shimOnSample
+func shimOnSample(owner C.uintptr_t, data *C.uint8_t, size C.size_t, id, related C.shim_sample_id) {
+	cgo.Handle(owner).Value().(*endpoint).receive(dds.Sample{
+		Data:    unsafe.Slice((*byte)(data), size),
+		ID:      dds.SampleID{GUID: guidOf(id.guid), Sequence: int64(id.sequence)},
+		Related: dds.SampleID{GUID: guidOf(related.guid), Sequence: int64(related.sequence)},
+	})
+}
+
+type writer struct {
+	endpoint
+	participant *participant
+	shim        *C.shim_writer
+}
+
+func (w *writer) Write(data []byte, related dds.SampleID) error {
+	if len(data) < cdrHeaderBytes {
+		return fmt.Errorf("%d bytes are too few for a sample", len(data))
+	}
+
+	w.participant.life.RLock()
+	defer w.participant.life.RUnlock()
+	if w.participant.shim == nil {
+		return dds.ErrClosed
+	}
+
+	id := C.shim_sample_id{guid: *(*C.shim_guid)(unsafe.Pointer(&related.GUID)), sequence: C.int64_t(related.Sequence)}
+	if !C.shim_write(w.shim, (*C.uint8_t)(unsafe.SliceData(data)), C.size_t(len(data)), id) {
+		return errors.New("the sample was refused by Fast DDS")
+	}
+	return nil
+}
+
+func (w *writer) WaitAcknowledged(timeout time.Duration) bool {
+	w.participant.life.RLock()
+	defer w.participant.life.RUnlock()
+	return w.participant.shim != nil && bool(C.shim_wait_acknowledged(w.shim, C.int64_t(timeout)))
+}
+
+func guidOf(guid C.shim_guid) dds.GUID { return *(*dds.GUID)(unsafe.Pointer(&guid)) }

@@ -1,0 +1,191 @@
+//go:build cgo
+
+#include "shim.h"
+
+#include <list>
+#include <map>
+#include <mutex>
+
+#include <fastdds/dds/log/Log.hpp>
+#include <fastdds/dds/log/StdoutErrConsumer.hpp>
+#include <fastdds/dds/publisher/Publisher.hpp>
+#include <fastdds/dds/subscriber/DataReader.hpp>
+#include <fastdds/dds/subscriber/SampleInfo.hpp>
+#include <fastdds/dds/subscriber/Subscriber.hpp>
+#include <fastdds/dds/topic/Topic.hpp>
+
+#include "qos.hpp"
+#include "versions.hpp"
+
+using namespace shim;
+
+namespace {
+
+static_assert(sizeof(rtps::GUID_t) == sizeof(shim_guid), "a GUID is its 16 bytes");
+
+shim_guid to_c(const rtps::GUID_t &guid) {
+  shim_guid out;
+  std::memcpy(&out, &guid, sizeof out);
+  return out;
+}
+
+shim_sample_id to_c(const rtps::SampleIdentity &id) {
+  return {to_c(id.writer_guid()), static_cast<int64_t>(id.sequence_number().to64long())};
+}
+
+rtps::SampleIdentity from_c(const shim_sample_id &id) {
+  rtps::SampleIdentity out;
+  std::memcpy(static_cast<void *>(&out.writer_guid()), &id.guid, sizeof id.guid);
+  if (id.sequence > 0) out.sequence_number({static_cast<int32_t>(id.sequence >> 32), static_cast<uint32_t>(id.sequence)});
+  return out;
+}
+
+template <typename T>
+T *need(T *entity, const std::string &what) {
+  if (entity == nullptr) throw std::runtime_error("Fast DDS could not create " + what);
+  return entity;
+}
+
+// No exception may reach Go.
+template <typename Make>
+shim_result guarded(Make make) {
+  try {
+    return make();
+  } catch (const std::exception &error) {
+    return {nullptr, {}, strdup(error.what())};
+  }
+}
+
+void set_up_library() {
+  // By default Fast DDS logs to standard output, which is for results.
+  auto log = std::make_unique<fast::StdoutErrConsumer>();
+  log->stderr_threshold(fast::Log::Info);
+  fast::Log::ClearConsumers();
+  fast::Log::RegisterConsumer(std::move(log));
+
+  // One way for all samples, so that tests within one process take the way that flights do.
+  fast::DomainParticipantFactory::get_instance()->load_profiles();
+  disable_intraprocess();
+}
+
+struct Reader : fast::DataReaderListener {
+  uintptr_t owner = 0;
+
+  // Taking each sample on the receiving thread, as it arrives, keeps the order across topics.
+  void on_data_available(fast::DataReader *reader) override {
+    thread_local Buffer buffer;
+    fast::SampleInfo info;
+    while (ok(reader->take_next_sample(&buffer, &info))) {
+      if (!info.valid_data) continue;
+      shimOnSample(owner, buffer.data(), buffer.size(), to_c(info.sample_identity), to_c(info.related_sample_identity));
+    }
+  }
+
+  void on_subscription_matched(fast::DataReader *, const fast::SubscriptionMatchedStatus &status) override {
+    shimOnMatch(owner, to_c(rtps::iHandle2GUID(status.last_publication_handle)), status.current_count_change > 0);
+  }
+};
+
+}  // namespace
+
+struct shim_writer : fast::DataWriterListener {
+  uintptr_t owner = 0;
+  fast::DataWriter *writer = nullptr;
+
+  void on_publication_matched(fast::DataWriter *, const fast::PublicationMatchedStatus &status) override {
+    shimOnMatch(owner, to_c(rtps::iHandle2GUID(status.last_subscription_handle)), status.current_count_change > 0);
+  }
+};
+
+struct shim_participant : DiscoveryListener {
+  uintptr_t owner = 0;
+  fast::DomainParticipant *participant = nullptr;
+  fast::Publisher *publisher = nullptr;
+  fast::Subscriber *subscriber = nullptr;
+  std::map<std::string, fast::Topic *> topics;
+  std::list<shim_writer> writers;
+  std::list<Reader> readers;
+
+  ~shim_participant() override {
+    if (participant == nullptr) return;
+    participant->delete_contained_entities();
+    fast::DomainParticipantFactory::get_instance()->delete_participant(participant);
+  }
+
+  void on_remote(const Remote &remote, bool is_writer, bool present) override {
+    shim_topic topic{};
+    topic.name = remote.topic;
+    topic.type_name = remote.type;
+    topic.reliable = remote.reliability.kind == fast::RELIABLE_RELIABILITY_QOS;
+    topic.latched = remote.durability.kind != fast::VOLATILE_DURABILITY_QOS;
+    shimOnDiscovery(owner, to_c(remote.guid), topic, is_writer, present);
+  }
+
+  // A participant has one Topic of a name, however many endpoints use it.
+  fast::Topic *topic_for(const shim_topic &wanted) {
+    auto &topic = topics[wanted.name];
+    if (topic == nullptr) {
+      if (participant->find_type(wanted.type_name).empty()) {
+        participant->register_type(fast::TypeSupport(new RawType(wanted.type_name)));
+      }
+      topic = need(participant->create_topic(wanted.name, wanted.type_name, fast::TopicQos()), "the topic");
+    }
+    if (topic->get_type_name() != wanted.type_name) {
+      throw std::runtime_error("this node already uses the topic with the type " + topic->get_type_name());
+    }
+    return topic;
+  }
+};
+
+shim_result shim_open(shim_options options, uintptr_t owner) {
+  return guarded([&]() -> shim_result {
+    static std::once_flag library;
+    std::call_once(library, set_up_library);
+
+    auto self = std::make_unique<shim_participant>();
+    self->owner = owner;
+
+    // The empty mask leaves data and matches to the endpoints' listeners.
+    self->participant = need(fast::DomainParticipantFactory::get_instance()->create_participant(
+                                 options.domain, participant_qos(options), self.get(), fast::StatusMask::none()),
+                             "a participant");
+    self->publisher = need(self->participant->create_publisher(fast::PublisherQos()), "a publisher");
+    self->subscriber = need(self->participant->create_subscriber(fast::SubscriberQos()), "a subscriber");
+
+    auto guid = to_c(self->participant->guid());
+    return {self.release(), guid, nullptr};
+  });
+}
+
+shim_result shim_new_writer(shim_participant *self, shim_topic topic, uintptr_t owner) {
+  return guarded([&]() -> shim_result {
+    auto &made = self->writers.emplace_back();
+    made.owner = owner;
+    made.writer = need(self->publisher->create_datawriter(self->topic_for(topic), writer_qos(topic), &made), "a writer");
+    return {&made, to_c(made.writer->guid()), nullptr};
+  });
+}
+
+shim_result shim_new_reader(shim_participant *self, shim_topic topic, uintptr_t owner) {
+  return guarded([&]() -> shim_result {
+    auto &made = self->readers.emplace_back();
+    made.owner = owner;
+    auto qos = endpoint_qos<fast::DataReaderQos>(topic);
+    auto *reader = need(self->subscriber->create_datareader(self->topic_for(topic), qos, &made), "a reader");
+    return {&made, to_c(reader->guid()), nullptr};
+  });
+}
+
+void shim_close(shim_participant *self) { delete self; }
+
+bool shim_write(shim_writer *self, const uint8_t *data, size_t size, shim_sample_id related) try {
+  rtps::WriteParams params;
+  params.related_sample_identity(from_c(related));
+  return write(*self->writer, {data, size}, params);
+} catch (const std::exception &) {
+  return false;
+}
+
+bool shim_wait_acknowledged(shim_writer *self, int64_t timeout_ns) {
+  return ok(self->writer->wait_for_acknowledgments(duration(timeout_ns)));
+}
