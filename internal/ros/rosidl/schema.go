@@ -19,15 +19,15 @@ func Schema(m msgs.Message) string {
 
 		text, ok := msgs.Source(reflect.New(message).Interface().(msgs.Message))
 		if !ok {
-			text = definition(message)
+			text = Definition(message)
 		}
 		schema.WriteString(text)
 	}
 	return schema.String()
 }
 
-// definition returns the fields of a message as the lines of a .msg file.
-func definition(message reflect.Type) string {
+// Definition returns the fields of a message as the lines of a .msg file.
+func Definition(message reflect.Type) string {
 	var text strings.Builder
 	for _, field := range Fields(message) {
 		fmt.Fprintf(&text, "%s%s %s\n", field.elementName(), field.suffix(), field.Name)
