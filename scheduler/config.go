@@ -1,0 +1,112 @@
+package scheduler
+
+import (
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/estimator"
+	"github.com/sensorselector/sensor-selector/selection"
+)
+
+// Config describes a vehicle. Start from [DefaultConfig], [NewSensor] and [NewCamera].
+type Config struct {
+	Tuning
+	TickPeriod time.Duration
+	Seed       uint64 // For the random policy.
+
+	Sensors []Sensor // In the order that breaks ties. Everything else refers to a sensor by its index here.
+	Cameras []Camera
+	Groups  [][]int // Sensors that one failure takes together.
+
+	// Origin is the zero of the local frame. Nil takes it from the first GPS fixes that agree.
+	Origin *estimator.Geodetic
+
+	// LateWindow is how far back a reading or a failure report may reach.
+	LateWindow time.Duration
+
+	// DetectFaults adds the failures found on board to the reported ones.
+	DetectFaults bool
+
+	// GateSigma refuses a reading that is as unlikely as one this many standard deviations out.
+	GateSigma float64
+
+	// AssumeLevel is for a vehicle without an attitude source, whose body axes stay east, north and up.
+	AssumeLevel bool
+
+	AccelerationNoise float64 // [m/s²/√Hz] When the acceleration is not known.
+	InputNoise        float64 // [m/s²/√Hz] What remains when it is.
+	PositionNoise     float64 // [m/√s]
+
+	StateWeights [6]float64 // The diagonal of the LQG cost's Q: position, then velocity.
+	InputWeights [3]float64 // The diagonal of its R.
+
+	// Budgets count evaluations of the cost in one tick, not time, so that a replay repeats them.
+	SearchBudget int // For the exact policy.
+	BoundBudget  int // For the worst removal and the lower bound.
+}
+
+// Tuning is the part of a [Config] that can change in flight.
+type Tuning struct {
+	Alpha  int // The most sensors that may run.
+	Beta   int // The number of failures to survive.
+	Policy selection.Policy
+}
+
+// Kind says what a sensor measures.
+type Kind int
+
+// The kinds of sensor.
+const (
+	GPS         Kind = iota // Position, and perhaps velocity.
+	Rangefinder             // Distance to the terrain, along the body's −z.
+	Barometer               // Static pressure.
+	Altimeter               // Height above some level of its own.
+	Landmark                // A surveyed point, seen by a camera.
+)
+
+// Sensor describes one element that the scheduler can switch.
+type Sensor struct {
+	Name  string
+	Kind  Kind
+	Mount r3.Vec // [m] In the body frame: forward, left, up. A landmark uses its camera's.
+	Noise Noise
+
+	// Offset is the sensor's slowly changing error, which the filter estimates; VerticalOffset is the
+	// same for the height. The zero value means that the sensor has none.
+	Offset, VerticalOffset estimator.Offset
+
+	// MaxStepMeters is the largest sudden change that a rangefinder puts down to the terrain.
+	MaxStepMeters float64
+
+	Period    time.Duration // Between readings. Zero measures it.
+	AlwaysOn  bool
+	WarmUp    time.Duration // From switching on to the first usable reading.
+	MinOnTime time.Duration
+
+	Camera        int           // For a landmark: its index in [Config.Cameras].
+	Position      r3.Vec        // [m] For a landmark: east, north and up from the origin.
+	MapCovariance [3][3]float64 // [m²] For a landmark: the uncertainty of Position.
+}
+
+// Noise says how far to believe the accuracy that a sensor reports. Lengths are standard deviations.
+type Noise struct {
+	SigmaMeters         float64 // Used when the sensor reports none.
+	VerticalSigmaMeters float64 // The same for the height of a GPS.
+	VelocitySigma       float64 // [m/s] The same for the velocity of a GPS.
+	SigmaPerMeter       float64 // Growth with the distance to the terrain or the landmark.
+	MinSigmaMeters      float64 // A floor under what it reports.
+	Scale               float64 // A factor on what it reports. Zero ignores its reports.
+}
+
+// Camera describes the source of landmark detections.
+type Camera struct {
+	Mount    r3.Vec      // [m] In the body frame.
+	Rotation r3.Rotation // From the camera's link (x along the view, y left, z up) to the body.
+	Optical  bool        // Detections are in the optical frame: z along the view, x right, y down.
+
+	// Zero means unknown. Landmarks are then found to be out of view only by looking for them.
+	HorizontalFieldRadians float64
+	VerticalFieldRadians   float64
+	MaxDistanceMeters      float64
+}
