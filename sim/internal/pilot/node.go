@@ -6,6 +6,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
 	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
 // CommandTopic carries the pilot's acceleration, stamped as the selection that it answers.
@@ -27,7 +28,7 @@ func Attach(node *ros.Node, selector string, period time.Duration) error {
 	}
 
 	_, err = ros.Subscribe(node, selector+"/selection", ros.SensorQoS, func(selection *msgs.Selection) {
-		command := &msgs.AccelStamped{Header: msgs.Header{Stamp: selection.Header.Stamp, FrameID: "map"}}
+		command := &msgs.AccelStamped{Header: msgs.Header{Stamp: selection.Header.Stamp, FrameID: vehicle.MapFrame}}
 		command.Accel.Linear = msgs.Vector3(pilot.Command(selection.Header.Stamp.Duration()))
 		if err := commands.Publish(command); err != nil {
 			node.Logger().Error("A command was not sent", "cause", err)

@@ -87,12 +87,13 @@ func (d *Disturbances) Image(now time.Duration, inView map[string]r3.Vec) Readin
 	return Reading{site.CameraTopic, image}
 }
 
-// InView returns the landmarks inside the camera's field of view, in the body's frame.
+// InView returns the landmarks within the camera's field of view and reach, in the body's frame.
 func InView(truth State) map[string]r3.Vec {
 	inView := map[string]r3.Vec{}
 	for _, landmark := range site.Landmarks {
 		body := truth.ToBody(r3.Sub(landmark.Position, truth.Position))
-		if max(math.Abs(body.X), math.Abs(body.Y)) < -body.Z*math.Tan(site.FieldOfViewRadians/2) {
+		inImage := max(math.Abs(body.X), math.Abs(body.Y)) < -body.Z*math.Tan(site.FieldOfViewRadians/2)
+		if inImage && r3.Norm(body) <= site.MaxDistanceMeters {
 			inView[landmark.Name] = body
 		}
 	}

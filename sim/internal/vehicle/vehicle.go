@@ -11,8 +11,11 @@ import (
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
-// BodyFrame is the frame_id of the vehicle: x forward, y left, z up.
-const BodyFrame = "base_link"
+// The frames of REP 105.
+const (
+	MapFrame  = "map"       // East, north, up.
+	BodyFrame = "base_link" // Forward, left, up.
+)
 
 // Simulator flies a vehicle that starts at rest in the air.
 type Simulator interface {
@@ -48,6 +51,14 @@ func StateOf(m *msgs.Odometry) State {
 		Velocity: attitude.Rotate(r3.Vec(m.Twist.Twist.Linear)),
 		Attitude: attitude,
 	}
+}
+
+// Odometry is the inverse of [StateOf].
+func (s State) Odometry(stamp time.Duration) *msgs.Odometry {
+	m := &msgs.Odometry{Header: Header(stamp, MapFrame), ChildFrameID: BodyFrame}
+	m.Pose.Pose = msgs.Pose{Position: msgs.Point(s.Position), Orientation: Quaternion(s.Attitude)}
+	m.Twist.Twist.Linear = msgs.Vector3(s.ToBody(s.Velocity))
+	return m
 }
 
 // ToBody turns a vector from the map's frame into the body's.

@@ -6,9 +6,11 @@ package yamlfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"math"
 	"regexp"
 	"slices"
@@ -109,6 +111,9 @@ func (v Value) Present() bool { return v.node != nil && v.file.err == nil }
 // IsList reports whether v is a list.
 func (v Value) IsList() bool { return v.Present() && v.node.Kind == yaml.SequenceNode }
 
+// IsMapping reports whether v is a mapping.
+func (v Value) IsMapping() bool { return v.Present() && v.node.Kind == yaml.MappingNode }
+
 // Node returns v for a reader that has rules of its own, or nil if v is absent.
 func (v Value) Node() *yaml.Node { return v.node }
 
@@ -131,25 +136,18 @@ func (v Value) reject(wanted string) {
 	v.Failf("%s must be %s, not %s", v.key, wanted, found)
 }
 
-// Fields reads a mapping that may hold only the allowed keys. The result has every one of them.
-func (v Value) Fields(allowed ...string) map[string]Value {
-	fields := make(map[string]Value, len(allowed))
-	for _, key := range allowed {
-		fields[key] = Value{file: v.file, key: key, line: v.line}
-	}
-	if !v.Present() {
-		return fields
-	}
-	if v.node.Kind != yaml.MappingNode {
-		v.reject("a mapping with the keys " + strings.Join(allowed, ", "))
-		return fields
-	}
-
+// Entries reads a mapping, in the order of the file.
+func (v Value) Entries() iter.Seq2[string, Value] {
 	// The library resolves merge keys and finds duplicates, but forgets the lines of the keys.
 	var nodes map[string]yaml.Node
-	if err := v.node.Decode(&nodes); err != nil {
-		v.failParsing(err)
+	if v.Present() && !v.IsMapping() {
+		v.reject(`a mapping of "key: value"`)
+	} else if v.Present() {
+		if err := v.node.Decode(&nodes); err != nil {
+			v.failParsing(err)
+		}
 	}
+
 	entries := make([]Value, 0, len(nodes))
 	for key, node := range nodes {
 		entry := v.child(key, &node)
@@ -160,13 +158,28 @@ func (v Value) Fields(allowed ...string) map[string]Value {
 		}
 		entries = append(entries, entry)
 	}
-	slices.SortFunc(entries, func(a, b Value) int { return 2*(a.line-b.line) + strings.Compare(a.key, b.key) })
+	slices.SortFunc(entries, func(a, b Value) int { return cmp.Or(a.line-b.line, strings.Compare(a.key, b.key)) })
 
-	for _, entry := range entries {
-		if !slices.Contains(allowed, entry.key) {
-			entry.Failf("unknown key %q; %s", entry.key, Suggest(entry.key, allowed))
+	return func(yield func(string, Value) bool) {
+		for _, entry := range entries {
+			if !yield(entry.key, entry) {
+				return
+			}
 		}
-		fields[entry.key] = entry
+	}
+}
+
+// Fields reads a mapping that may hold only the allowed keys. The result has every one of them.
+func (v Value) Fields(allowed ...string) map[string]Value {
+	fields := make(map[string]Value, len(allowed))
+	for _, key := range allowed {
+		fields[key] = Value{file: v.file, key: key, line: v.line}
+	}
+	for key, entry := range v.Entries() {
+		if !slices.Contains(allowed, key) {
+			entry.Failf("unknown key %q; %s", key, Suggest(key, allowed))
+		}
+		fields[key] = entry
 	}
 	return fields
 }

@@ -1,0 +1,128 @@
+// Package flight steps a simulator in time with the nodes that fly it, and judges the landing.
+//
+// The loop is simulator → fault injector → selector → pilot → simulator, over ROS 2 topics. This package is the
+// simulator's end of it. It owns the clock, and holds the clock still until each tick has gone all the way round.
+package flight
+
+import (
+	"context"
+	"io"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/sim/fault"
+	"github.com/sensorselector/sensor-selector/sim/internal/injector"
+	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
+)
+
+// contactMeters is how near the ground counts as touching it, since a physics engine stops a body a little short.
+const contactMeters = 0.02
+
+// Plan is a flight before it is flown.
+type Plan struct {
+	Setup      Setup
+	Scenario   *scenario.Scenario
+	Selector   injector.Selector
+	TickPeriod time.Duration
+
+	Speed    float64   // The most simulated seconds in a real one. Zero is no limit.
+	Progress io.Writer // For the timeline.
+}
+
+// Flight is a plan whose nodes are connected.
+type Flight struct {
+	plan Plan
+	link *link
+}
+
+// Connect waits until the injector, the selector and the pilot all answer on node's network.
+func Connect(ctx context.Context, node *ros.Node, plan Plan) (*Flight, error) {
+	link, err := newLink(node, plan.Selector, plan.TickPeriod)
+	if err != nil {
+		return nil, err
+	}
+	return &Flight{plan, link}, link.handshake(ctx)
+}
+
+// Fly steps the simulator until the vehicle touches the ground or the scenario's time is up.
+func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, error) {
+	log := newLog(f.plan)
+	timeline := newTimeline(f.plan, log.sensors)
+	started := time.Now()
+
+	last := vehicle.Frame{Truth: vehicle.State{Position: f.plan.Scenario.Start}}
+	for {
+		frame, err := simulator.Step(ctx, f.link.acceleration())
+		if err != nil {
+			return nil, err
+		}
+
+		landed := frame.Truth.Position.Z <= site.RestHeightMeters+contactMeters
+		if landed || frame.Time >= f.plan.Scenario.Criteria.FlightTime {
+			// The ground may already have slowed the vehicle in this step.
+			speed := max(r3.Norm(last.Truth.Velocity), r3.Norm(frame.Truth.Velocity))
+			log.finish(frame, landed, speed, time.Since(started))
+			return log, nil
+		}
+
+		tick, err := f.exchange(ctx, frame)
+		if err != nil {
+			return nil, err
+		}
+		if tick != nil {
+			timeline.print(log.add(tick))
+		}
+		if err := f.pace(ctx, started, frame.Time); err != nil {
+			return nil, err
+		}
+		last = frame
+	}
+}
+
+// exchange sends a frame round the loop. It returns the previous tick if this frame begins a new one.
+func (f *Flight) exchange(ctx context.Context, frame vehicle.Frame) (*tick, error) {
+	finished, err := f.link.advance(ctx, frame)
+	if err != nil {
+		return nil, err
+	}
+	for _, reading := range frame.Readings {
+		if obey(reading, f.plan.Selector.Sensors, f.link.selection.Active) {
+			if err := f.link.outputs[reading.Topic].Publish(reading.Message); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return finished, nil
+}
+
+// obey takes out of a reading what inactive sensors would not have measured, and reports whether to publish the
+// rest. The camera always runs, but looks only for the active landmarks.
+func obey(reading vehicle.Reading, sensors []fault.Sensor, active []string) bool {
+	if image, isImage := reading.Message.(*msgs.LandmarkDetections); isImage {
+		image.Detections = slices.DeleteFunc(image.Detections, func(detection msgs.LandmarkDetection) bool {
+			return !slices.Contains(active, detection.ID)
+		})
+		return true
+	}
+	return reading.Topic == site.IMUTopic || slices.ContainsFunc(sensors, func(sensor fault.Sensor) bool {
+		return sensor.Topic == reading.Topic && slices.Contains(active, sensor.Name)
+	})
+}
+
+func (f *Flight) pace(ctx context.Context, started time.Time, now time.Duration) error {
+	if f.plan.Speed == 0 {
+		return nil
+	}
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-time.After(time.Duration(float64(now)/f.plan.Speed) - time.Since(started)):
+		return nil
+	}
+}

@@ -1,0 +1,221 @@
+package flight
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/internal/ros/cdr"
+	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/sim/internal/injector"
+	"github.com/sensorselector/sensor-selector/sim/internal/pilot"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
+)
+
+const (
+	truthTopic = "/sim/truth"
+
+	patience      = time.Minute // For the nodes to find each other, or to answer one tick.
+	knockInterval = 50 * time.Millisecond
+	// The handshake runs this far ahead of the flight, so that no answer to it can pass for one in the flight.
+	handshakeEpoch = 24 * time.Hour
+)
+
+// tick is all that is known of one tick once the next has begun.
+type tick struct {
+	time                 time.Duration
+	truth                vehicle.State
+	stamp                msgs.Time // Of the selection.
+	active, bait, failed []string
+	removed              []string // Of the active ones, as the next selection tells.
+
+	faults   []string          // Those that run, in words.
+	estimate *msgs.Odometry    // Nil if the node had none.
+	reasons  map[string]string // The latest diagnostic message of each sensor.
+}
+
+// link is the simulator's publishers and subscriptions.
+//
+// It relies on one property of DDS on loopback: what one process sends to another arrives in order, even across
+// topics. That is why its subscriptions are best-effort, which no resend can reorder.
+type link struct {
+	node       *ros.Node
+	tickPeriod time.Duration
+	outputs    map[string]*ros.Publisher
+	inputs     []*ros.Subscription
+
+	// The latest answers.
+	selection msgs.Selection
+	status    msgs.DiagnosticArray
+	command   msgs.AccelStamped
+
+	// What the node said besides, by its stamp. It may come before or after the selection.
+	estimates map[msgs.Time]*msgs.Odometry
+	reasons   map[msgs.Time]map[string]string
+
+	nextTick time.Duration
+	current  *tick
+}
+
+func newLink(node *ros.Node, selector injector.Selector, tickPeriod time.Duration) (*link, error) {
+	l := &link{
+		node: node, tickPeriod: tickPeriod, outputs: map[string]*ros.Publisher{},
+		estimates: map[msgs.Time]*msgs.Odometry{}, reasons: map[msgs.Time]map[string]string{},
+	}
+	var errs []error
+	keep := func(input *ros.Subscription, err error) { l.inputs, errs = append(l.inputs, input), append(errs, err) }
+	advertise := func(topic string, kind msgs.Message) {
+		output, err := node.Advertise(topic, kind, ros.DefaultQoS)
+		l.outputs[topic], errs = output, append(errs, err)
+	}
+	keepLatest := func(topic string, into msgs.Message) {
+		keep(node.SubscribeCDR(topic, into, ros.SensorQoS, func(data []byte) {
+			if err := cdr.Unmarshal(data, into); err != nil {
+				node.Logger().Error("Malformed message", "topic", topic, "cause", err)
+			}
+		}))
+	}
+
+	// Others learn of endpoints in this order. So once a clock and a selection get through, all the rest do.
+	keep(ros.Subscribe(node, selector.Name+"/odometry", ros.SensorQoS, func(odometry *msgs.Odometry) {
+		l.estimates[odometry.Header.Stamp] = new(*odometry)
+	}))
+	keep(ros.Subscribe(node, "/diagnostics", ros.SensorQoS, l.onDiagnostics))
+	keepLatest("/"+injector.NodeName+strings.TrimPrefix(injector.StatusTopic, "~"), &l.status)
+	keepLatest(pilot.CommandTopic, &l.command)
+	keepLatest(selector.Name+"/selection", &l.selection)
+
+	advertise(truthTopic, &msgs.Odometry{})
+	for _, input := range selector.Inputs {
+		advertise(input.Topic, input.Kind)
+	}
+	advertise(injector.ClockTopic, &msgs.Clock{})
+	return l, errors.Join(errs...)
+}
+
+func (l *link) onDiagnostics(diagnostics *msgs.DiagnosticArray) {
+	reasons := map[string]string{}
+	for _, status := range diagnostics.Status {
+		reasons[status.HardwareID] = status.Message
+	}
+	l.reasons[diagnostics.Header.Stamp] = reasons
+}
+
+// handshake runs the clock until a tick goes all the way round, and then sets it back to zero. That resets every
+// node, so a flight does not depend on how long they took to find each other.
+func (l *link) handshake(ctx context.Context) error {
+	giveUp := time.Now().Add(patience)
+	for now := handshakeEpoch; !l.connected(); now += l.tickPeriod {
+		if time.Now().After(giveUp) {
+			return fmt.Errorf("the nodes did not find each other: %s", strings.Join(l.unconnected(), ", "))
+		}
+		if err := l.publishClock(now); err != nil {
+			return err
+		}
+		if err := l.await(ctx, time.Now().Add(knockInterval), l.connected); err != nil {
+			return err
+		}
+	}
+
+	if err := l.publishClock(0); err != nil {
+		return err
+	}
+	return l.awaitTick(ctx, 0)
+}
+
+func (l *link) connected() bool { return len(l.unconnected()) == 0 }
+
+func (l *link) unconnected() (topics []string) {
+	for _, input := range l.inputs {
+		if input.Matched() == 0 {
+			topics = append(topics, "nobody publishes "+input.Topic())
+		}
+	}
+	for topic, output := range l.outputs {
+		if output.Matched() == 0 && topic != truthTopic {
+			topics = append(topics, "nobody subscribes to "+topic)
+		}
+	}
+	for _, status := range l.status.Status {
+		if status.Level == msgs.DiagnosticStale {
+			topics = append(topics, "nobody subscribes to "+status.Name)
+		}
+	}
+	return append(topics, l.unanswered(handshakeEpoch)...)
+}
+
+// unanswered names the nodes that have yet to answer the tick that is due at a time.
+func (l *link) unanswered(due time.Duration) (nodes []string) {
+	stamp := l.selection.Header.Stamp
+	if stamp.Duration() < due || (stamp.Duration() >= handshakeEpoch) != (due >= handshakeEpoch) {
+		return []string{"no selection from the selector"}
+	}
+	if l.status.Header.Stamp != stamp {
+		nodes = append(nodes, "no status from the injector")
+	}
+	if l.command.Header.Stamp != stamp {
+		nodes = append(nodes, "no command from the pilot")
+	}
+	return nodes
+}
+
+func (l *link) awaitTick(ctx context.Context, due time.Duration) error {
+	if err := l.await(ctx, time.Now().Add(patience), func() bool { return len(l.unanswered(due)) == 0 }); err != nil {
+		return err
+	}
+	if missing := l.unanswered(due); len(missing) > 0 {
+		return fmt.Errorf("the flight is stuck at %g s: %s", due.Seconds(), strings.Join(missing, ", "))
+	}
+	l.nextTick = due + l.tickPeriod
+	return nil
+}
+
+// await handles messages until done says so or the deadline passes.
+func (l *link) await(ctx context.Context, deadline time.Time, done func() bool) error {
+	for !done() && time.Now().Before(deadline) {
+		if l.node.SpinOnce(ctx, deadline) != nil {
+			return context.Cause(ctx)
+		}
+	}
+	return nil
+}
+
+func (l *link) publishClock(now time.Duration) error {
+	return l.outputs[injector.ClockTopic].Publish(&msgs.Clock{Clock: msgs.NewTime(now)})
+}
+
+// advance sets the clock to a frame's time. If that begins a tick, it waits for the answers, and returns the tick
+// before, of which every message has arrived by then.
+func (l *link) advance(ctx context.Context, frame vehicle.Frame) (*tick, error) {
+	if err := l.publishClock(frame.Time); err != nil || frame.Time < l.nextTick {
+		return nil, err
+	}
+	if err := l.awaitTick(ctx, frame.Time.Truncate(l.tickPeriod)); err != nil {
+		return nil, err
+	}
+
+	finished := l.current
+	if finished != nil {
+		finished.removed = slices.Clone(l.selection.Removed)
+		finished.estimate, finished.reasons = l.estimates[finished.stamp], l.reasons[finished.stamp]
+		delete(l.estimates, finished.stamp)
+		delete(l.reasons, finished.stamp)
+	}
+
+	l.current = &tick{
+		time: frame.Time, truth: frame.Truth, stamp: l.selection.Header.Stamp,
+		active: slices.Clone(l.selection.Active), bait: slices.Clone(l.selection.Bait), failed: slices.Clone(l.selection.Failed),
+	}
+	for _, status := range l.status.Status {
+		l.current.faults = append(l.current.faults, status.Message)
+	}
+	return finished, l.outputs[truthTopic].Publish(frame.Truth.Odometry(frame.Time))
+}
+
+func (l *link) acceleration() r3.Vec { return r3.Vec(l.command.Accel.Linear) }

@@ -1,0 +1,163 @@
+package flight
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/sim/fault"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
+)
+
+// A sensor that fails this long after its fault ended is a false alarm.
+const blameWindow = 3 * time.Second
+
+// Log is what happened in a flight.
+type Log struct {
+	Result Result
+
+	plan    Plan
+	sensors []string
+	run     *report.Run
+
+	faults  []string          // Those that ran in the last tick, in words.
+	reasons map[string]string // The latest word on each sensor.
+	open    map[string]int    // Indices into Result.Outages, by sensor.
+
+	squaredErrors float64
+	estimates     int
+}
+
+// entry is one tick as people read it.
+type entry struct {
+	report.Tick
+	events []string
+}
+
+func newLog(plan Plan) *Log {
+	log := &Log{
+		Result: Result{Setup: plan.Setup, Outages: []Outage{}},
+		plan:   plan, reasons: map[string]string{}, open: map[string]int{},
+	}
+	log.sensors, _ = fault.Fault{}.Targets(plan.Selector.Sensors) // With no pattern there is no error.
+	log.run = report.NewRun(log.sensors)
+	return log
+}
+
+func (l *Log) add(t *tick) entry {
+	e := entry{Tick: report.Tick{Time: t.time, HasReference: true, Reference: t.truth.Position}}
+	if t.estimate != nil {
+		covariance := t.estimate.Pose.Covariance
+		e.HasEstimate, e.Estimate = true, r3.Vec(t.estimate.Pose.Pose.Position)
+		e.Sigma = r3.Vec{X: math.Sqrt(covariance[0]), Y: math.Sqrt(covariance[7]), Z: math.Sqrt(covariance[14])}
+
+		miss := horizontal(r3.Sub(e.Estimate, e.Reference))
+		l.Result.EstimateErrorMeters = max(l.Result.EstimateErrorMeters, miss)
+		l.squaredErrors += miss * miss
+		l.estimates++
+	}
+
+	e.events = l.faultEvents(t.faults)
+	maps.Copy(l.reasons, t.reasons)
+	for _, sensor := range l.sensors {
+		state := stateOf(sensor, t)
+		e.Sensors = append(e.Sensors, report.SensorTick{State: state, Reason: l.reasons[sensor]})
+		e.events = append(e.events, l.followOutage(sensor, state == report.Failed, t.time)...)
+	}
+
+	l.run.Add(&e.Tick)
+	return e
+}
+
+func stateOf(sensor string, t *tick) report.State {
+	switch {
+	case slices.Contains(t.failed, sensor):
+		return report.Failed
+	case slices.Contains(t.removed, sensor):
+		return report.Removed
+	case slices.Contains(t.bait, sensor):
+		return report.Bait
+	case slices.Contains(t.active, sensor):
+		return report.Active
+	case isHiddenLandmark(sensor, t.truth):
+		return report.OutOfView
+	default:
+		return report.Off
+	}
+}
+
+func isHiddenLandmark(sensor string, truth vehicle.State) bool {
+	_, inView := vehicle.InView(truth)[sensor]
+	return !inView && slices.ContainsFunc(site.Landmarks, func(l site.Landmark) bool { return l.Name == sensor })
+}
+
+func (l *Log) faultEvents(running []string) (events []string) {
+	for _, words := range l.faults {
+		if !slices.Contains(running, words) {
+			events = append(events, "fault ends: "+words)
+		}
+	}
+	for _, words := range running {
+		if !slices.Contains(l.faults, words) {
+			events = append(events, "fault begins: "+words)
+		}
+	}
+	l.faults = running
+	return events
+}
+
+func (l *Log) followOutage(sensor string, failed bool, now time.Duration) (events []string) {
+	index, wasFailed := l.open[sensor]
+	switch {
+	case failed && !wasFailed:
+		l.open[sensor] = len(l.Result.Outages)
+		l.Result.Outages = append(l.Result.Outages, Outage{
+			Sensor: sensor, StartSeconds: now.Seconds(), Reason: l.reasons[sensor], FalseAlarm: !l.wasHit(sensor, now),
+		})
+		return []string{fmt.Sprintf("%s is out: %s", sensor, l.reasons[sensor])}
+	case wasFailed && !failed:
+		delete(l.open, sensor)
+		l.Result.Outages[index].EndSeconds = new(now.Seconds())
+		return []string{sensor + " is back"}
+	default:
+		return nil
+	}
+}
+
+func (l *Log) wasHit(sensor string, now time.Duration) bool {
+	return slices.ContainsFunc(l.scheduledFaults(now), func(f report.Fault) bool {
+		return now <= f.End+blameWindow && slices.Contains(f.Sensors, sensor)
+	})
+}
+
+// scheduledFaults returns the scenario's faults as far as they have run by a time.
+func (l *Log) scheduledFaults(now time.Duration) (faults []report.Fault) {
+	for _, f := range l.plan.Scenario.Faults {
+		if f.Start > now || f.Kind == fault.Clear {
+			continue
+		}
+		end := now
+		if f.Duration > 0 {
+			end = min(end, f.Start+f.Duration)
+		}
+		sensors, _ := f.Targets(l.plan.Selector.Sensors) // They were checked before the flight.
+		faults = append(faults, report.Fault{Label: f.String(), Sensors: sensors, Start: f.Start, End: end})
+	}
+	return faults
+}
+
+func (l *Log) finish(last vehicle.Frame, landed bool, speed float64, wallTime time.Duration) {
+	r := &l.Result
+	r.Landed, r.TouchdownErrorMeters, r.TouchdownSpeed = landed, horizontal(last.Truth.Position), speed
+	r.FlightSeconds, r.RealTimeFactor = last.Time.Seconds(), last.Time.Seconds()/wallTime.Seconds()
+	r.EstimateRMSMeters = math.Sqrt(l.squaredErrors / float64(max(l.estimates, 1)))
+	r.judge(l.plan.Scenario.Criteria)
+}
+
+func horizontal(v r3.Vec) float64 { return math.Hypot(v.X, v.Y) }

@@ -1,0 +1,56 @@
+package flight
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+)
+
+// Report returns the page of the flight.
+func (l *Log) Report() *report.Report {
+	r := &l.Result
+	page := &report.Report{
+		Title: r.Scenario, Subtitle: "A simulated landing: " + r.Setup.String(),
+		Verdict: r.Verdict(), Missed: !r.Passed,
+		Views: []report.View{{
+			Name: r.Policy, Reference: "ground truth", Run: l.run,
+			Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),
+		}},
+		Marks: []report.Mark{{Name: "pad"}},
+	}
+	if l.plan.Scenario.Description != "" {
+		page.Notes = []string{l.plan.Scenario.Description}
+	}
+	for _, landmark := range site.Landmarks {
+		page.Marks = append(page.Marks, report.Mark{Name: abbreviate(landmark.Name), Position: landmark.Position})
+	}
+
+	criteria := report.Table{
+		Title:   "Pass criteria",
+		Columns: []report.Column{{Name: "Criterion"}, {Name: "Measured", Numeric: true}, {Name: "Limit", Numeric: true}, {Name: "Result"}},
+	}
+	for _, c := range r.checks(l.plan.Scenario.Criteria) {
+		measured, outcome := report.Number(c.value)+" "+c.unit, "met"
+		if !c.met {
+			outcome = "missed"
+		}
+		page.Figures = append(page.Figures, report.Figure{Label: c.name, Value: measured})
+		criteria.Rows = append(criteria.Rows, report.Row{
+			Cells: []string{c.name, measured, fmt.Sprintf("%g %s", c.limit, c.unit), outcome}, Missed: !c.met,
+		})
+	}
+	page.Tables = []report.Table{criteria}
+	page.Figures = append(page.Figures, report.Figure{
+		Label: "horizontal estimate error, RMS", Value: report.Number(r.EstimateRMSMeters) + " m",
+	})
+
+	for _, outage := range r.Outages {
+		if outage.FalseAlarm {
+			page.Warnings = append(page.Warnings, fmt.Sprintf("%s was taken out at %.1f s with no scheduled fault on it: %s",
+				outage.Sensor, outage.StartSeconds, outage.Reason))
+		}
+	}
+	return page
+}

@@ -1,0 +1,104 @@
+package flight
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
+)
+
+// Setup says what was flown.
+type Setup struct {
+	Scenario       string `json:"scenario"`
+	Simulator      string `json:"simulator"`
+	Seed           uint64 `json:"seed"`
+	Policy         string `json:"policy"`
+	Alpha          int    `json:"alpha"`
+	Beta           int    `json:"beta"`
+	FaultDetection bool   `json:"fault_detection"`
+}
+
+func (s Setup) String() string {
+	detection := "off"
+	if s.FaultDetection {
+		detection = "on"
+	}
+	return fmt.Sprintf("simulator %s, seed %d, policy %s, α = %d, β = %d, fault detection %s",
+		s.Simulator, s.Seed, s.Policy, s.Alpha, s.Beta, detection)
+}
+
+// Result is the outcome of a flight. Errors are horizontal and measured against the truth.
+type Result struct {
+	Setup
+	Passed bool     `json:"passed"`
+	Missed []string `json:"missed"` // The criteria, in words.
+
+	// If the vehicle did not land, the error and the speed are those at the end.
+	Landed               bool    `json:"landed"`
+	TouchdownErrorMeters float64 `json:"touchdown_error_m"`
+	TouchdownSpeed       float64 `json:"touchdown_speed_mps"`
+	FlightSeconds        float64 `json:"flight_time_s"`
+
+	EstimateErrorMeters float64  `json:"estimate_error_m"` // The largest.
+	EstimateRMSMeters   float64  `json:"estimate_rms_m"`
+	Outages             []Outage `json:"outages"`
+
+	RealTimeFactor float64 `json:"real_time_factor"` // Without the start-up. The one figure that a seed does not fix.
+	Report         string  `json:"report,omitempty"` // The path of report.html.
+}
+
+// Outage is a time in which the node held a sensor to have failed.
+type Outage struct {
+	Sensor       string   `json:"sensor"`
+	StartSeconds float64  `json:"start_s"`
+	EndSeconds   *float64 `json:"end_s"` // Nil if it lasted.
+	Reason       string   `json:"reason"`
+	FalseAlarm   bool     `json:"false_alarm"` // No fault had been injected into the sensor.
+}
+
+// check is one criterion, with what the flight showed.
+type check struct {
+	name, unit   string
+	value, limit float64
+	met          bool
+}
+
+func (r *Result) checks(criteria scenario.Criteria) []check {
+	within := func(name, unit string, value, limit float64) check {
+		return check{name, unit, value, limit, value <= limit}
+	}
+
+	checks := []check{{"time to land", "s", r.FlightSeconds, criteria.FlightTime.Seconds(), r.Landed}}
+	if r.Landed {
+		checks = append(checks,
+			within("touchdown error", "m", r.TouchdownErrorMeters, criteria.TouchdownErrorMeters),
+			within("touchdown speed", "m/s", r.TouchdownSpeed, criteria.TouchdownSpeed))
+	}
+	if criteria.EstimateErrorMeters > 0 {
+		checks = append(checks, within("largest estimate error", "m", r.EstimateErrorMeters, criteria.EstimateErrorMeters))
+	}
+	return checks
+}
+
+func (r *Result) judge(criteria scenario.Criteria) {
+	r.Missed = []string{}
+	for _, c := range r.checks(criteria) {
+		if !c.met {
+			r.Missed = append(r.Missed, fmt.Sprintf("%s over %g %s", c.name, c.limit, c.unit))
+		}
+	}
+	r.Passed = len(r.Missed) == 0
+}
+
+// Verdict is the result in a sentence.
+func (r *Result) Verdict() string {
+	outcome := fmt.Sprintf("Landed %.2f m from the middle of the pad at %.2f m/s after %.1f s",
+		r.TouchdownErrorMeters, r.TouchdownSpeed, r.FlightSeconds)
+	if !r.Landed {
+		outcome = fmt.Sprintf("Still in the air after %.1f s, %.1f m to the side of the pad", r.FlightSeconds, r.TouchdownErrorMeters)
+	}
+	if r.Passed {
+		return outcome + ": passed."
+	}
+	return outcome + ": missed the criteria (" + strings.Join(r.Missed, ", ") + ")."
+}

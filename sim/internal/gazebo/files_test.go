@@ -1,0 +1,60 @@
+package gazebo
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"go.yaml.in/yaml/v3"
+)
+
+func TestTheCommittedFilesAreThoseOfTheSite(t *testing.T) {
+	files, err := Generate()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range files {
+		got, err := os.ReadFile(filepath.Join("../../gazebo", name))
+		if diff := cmp.Diff(string(want), string(got)); err != nil || diff != "" {
+			t.Errorf("%s is stale; run `go generate ./sim`. Error %v, and -want +got:\n%s", name, err, diff)
+		}
+		if strings.Contains(string(want), "<include") || strings.Contains(string(want), "://") {
+			t.Errorf("%s refers to something that Gazebo would download", name)
+		}
+	}
+}
+
+func TestTheWorldHasEveryBridgedTopic(t *testing.T) {
+	files, err := Generate()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var entries []map[string]string
+	if err := yaml.Unmarshal(files[bridgeFile], &entries); err != nil || len(entries) == 0 {
+		t.Fatalf("%d entries, error %v", len(entries), err)
+	}
+
+	for _, entry := range entries {
+		topic := entry["gz_topic_name"]
+		if entry["direction"] == "ROS_TO_GZ" {
+			topic = strings.TrimPrefix(topic, "/uav/") // The controller names it under its robotNamespace.
+		}
+		if !strings.Contains(string(files[modernWorldFile]), ">"+topic+"<") {
+			t.Errorf("the world has no topic %s", topic)
+		}
+	}
+}
+
+func TestAMissingGazeboComesWithInstructions(t *testing.T) {
+	for _, variable := range []string{"PATH", "HOME", "XDG_CACHE_HOME", "AMENT_PREFIX_PATH"} {
+		t.Setenv(variable, t.TempDir())
+	}
+	if _, err := FindClassic(); err == nil || !strings.Contains(err.Error(), "apt install gazebo") {
+		t.Errorf("Classic: %v", err)
+	}
+	if _, err := FindModern(); err == nil || !strings.Contains(err.Error(), "apt install ros-$ROS_DISTRO-ros-gz") {
+		t.Errorf("modern: %v", err)
+	}
+}

@@ -1,0 +1,63 @@
+package pilot
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/sim/internal/builtin"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
+)
+
+const period = 100 * time.Millisecond
+
+// fly gives the pilot the truth plus an error until blindFrom, and returns the state at the ground or after a minute.
+func fly(t *testing.T, estimateError r3.Vec, blindFrom time.Duration) vehicle.State {
+	pilot, err := New(period)
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	simulator := builtin.New(site.Start, 1)
+	var command r3.Vec
+	for {
+		frame, _ := simulator.Step(t.Context(), command)
+		if frame.Truth.Position.Z < site.RestHeightMeters || frame.Time > min(time.Minute, blindFrom+5*time.Second) {
+			return frame.Truth
+		}
+		if frame.Time%period != 0 {
+			continue
+		}
+
+		if frame.Time < blindFrom {
+			estimate := frame.Truth
+			estimate.Position = r3.Add(estimate.Position, estimateError)
+			odometry := estimate.Odometry(frame.Time)
+			odometry.Pose.Covariance[14] = estimateError.Z * estimateError.Z
+			pilot.Observe(odometry)
+		}
+		command = pilot.Command(frame.Time)
+		if r3.Norm(command) > maxAcceleration+1e-9 || r3.Norm(frame.Truth.Velocity) > 1.2*math.Hypot(cruiseSpeed, descentSpeed) {
+			t.Fatalf("at %v the command is %.2f and the velocity %.2f", frame.Time, command, frame.Truth.Velocity)
+		}
+	}
+}
+
+func TestLandsGentlyWhereTheEstimateSaysThePadIs(t *testing.T) {
+	for _, estimateError := range []r3.Vec{{}, {Z: 2}, {Z: -2}, {X: 5, Y: -3}} {
+		end := fly(t, estimateError, time.Hour)
+		miss := math.Hypot(end.Position.X+estimateError.X, end.Position.Y+estimateError.Y)
+		if end.Position.Z > site.RestHeightMeters || miss > 0.4 || r3.Norm(end.Velocity) > 0.7 {
+			t.Errorf("with an error of %v it ends at %.2f with %.2f m/s", estimateError, end.Position, end.Velocity)
+		}
+	}
+}
+
+func TestBrakesWhenTheEstimateStops(t *testing.T) {
+	if end := fly(t, r3.Vec{}, 4*time.Second); r3.Norm(end.Velocity) > 1 || end.Position.Z < 10 {
+		t.Errorf("it ends at %.2f with %.2f m/s", end.Position, end.Velocity)
+	}
+}

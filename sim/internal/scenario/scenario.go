@@ -1,0 +1,113 @@
+// Package scenario reads the files that say what happens in a simulated landing, and what counts as a pass.
+package scenario
+
+import (
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/ros/param"
+	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
+	"github.com/sensorselector/sensor-selector/sim/fault"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
+)
+
+const (
+	maxMeters      = 150 // The ground of the Gazebo worlds ends not far beyond.
+	minStartHeight = 1
+	maxKeyDepth    = 3 // Bounds the search of a mapping that holds itself through an alias.
+	maxFlightTime  = time.Hour
+)
+
+// Scenario is one landing.
+type Scenario struct {
+	Description string
+	Start       r3.Vec
+	Parameters  []param.Setting // For the node, on top of the site's.
+	Faults      []fault.Fault
+	Criteria    Criteria
+}
+
+// Criteria are the most that a flight may show and still pass.
+type Criteria struct {
+	TouchdownErrorMeters float64
+	TouchdownSpeed       float64       // [m/s]
+	FlightTime           time.Duration // A flight that has not landed by then ends.
+	EstimateErrorMeters  float64       // Horizontal, at any tick. Zero is no limit.
+}
+
+// Parse reads UTF-8 text. Its errors begin with the name and the line.
+func Parse(name string, text []byte) (*Scenario, error) {
+	file := yamlfile.Parse(name, text)
+	fields := file.ScenarioFields()
+	s := &Scenario{
+		Description: strings.Join(strings.Fields(fields["description"].Text()), " "),
+		Start:       readStart(fields["start"]),
+		Parameters:  readParameters(fields["parameters"], ""),
+		Criteria:    readCriteria(fields["criteria"]),
+	}
+	if err := file.Err(); err != nil {
+		return nil, err
+	}
+
+	var err error
+	s.Faults, err = fault.Parse(name, text)
+	return s, err
+}
+
+func readStart(value yamlfile.Value) r3.Vec {
+	if !value.Present() {
+		return site.Start
+	}
+	numbers := value.Numbers(3, maxMeters)
+	if numbers[2] < minStartHeight {
+		value.Failf("start must be at least %d m above the ground: it is [east, north, up]", minStartHeight)
+	}
+	return r3.Vec{X: numbers[0], Y: numbers[1], Z: numbers[2]}
+}
+
+func readCriteria(value yamlfile.Value) Criteria {
+	fields := value.Fields("touchdown_error_m", "touchdown_speed_mps", "flight_time_s", "estimate_error_m")
+	criteria := Criteria{
+		TouchdownErrorMeters: fields["touchdown_error_m"].Number(site.PadRadiusMeters, 0.001, maxMeters),
+		TouchdownSpeed:       fields["touchdown_speed_mps"].Number(1, 0.001, maxMeters),
+		FlightTime:           fields["flight_time_s"].Seconds(2*time.Minute, time.Second),
+		EstimateErrorMeters:  fields["estimate_error_m"].Number(0, 0.001, maxMeters),
+	}
+	if criteria.FlightTime > maxFlightTime {
+		fields["flight_time_s"].Failf("flight_time_s must be at most %g", maxFlightTime.Seconds())
+	}
+	return criteria
+}
+
+// readParameters hands each entry to the reader of ROS 2 parameter files, so that values mean what they would there.
+func readParameters(value yamlfile.Value, stem string) (settings []param.Setting) {
+	for key, entry := range value.Entries() {
+		key = stem + key
+		if !entry.Required().Present() {
+			break
+		}
+		if entry.IsMapping() && strings.Count(key, ".") < maxKeyDepth {
+			settings = append(settings, readParameters(entry, key+".")...)
+			continue
+		}
+
+		text, err := yaml.Marshal(map[string]any{"node": map[string]any{"ros__parameters": map[string]any{key: entry.Node()}}})
+		var read []param.Setting
+		if err == nil {
+			read, _, err = rosargs.ParseYAML(text, "", "/node")
+		}
+		if err != nil {
+			_, cause, _ := strings.Cut(err.Error(), ": ") // Its line is one of the text made above.
+			entry.Failf("%s", cause)
+		}
+		for i := range read {
+			read[i].Source = entry.Where()
+		}
+		settings = append(settings, read...)
+	}
+	return settings
+}

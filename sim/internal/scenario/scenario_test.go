@@ -1,0 +1,72 @@
+package scenario
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/ros/param"
+	"github.com/sensorselector/sensor-selector/sim/fault"
+)
+
+const sample = `version: 1
+description: >
+  Two
+  lines.
+start: [1, -2, 3.5]
+parameters:
+  alpha: 3
+  gps0: {always_on: yes, mount: [0, 0, 0.1]}
+faults:
+  - {kind: attack}
+criteria:
+  touchdown_error_m: 0.5
+`
+
+func TestParse(t *testing.T) {
+	got, err := Parse("s", []byte(sample))
+	want := &Scenario{
+		Description: "Two lines.",
+		Start:       r3.Vec{X: 1, Y: -2, Z: 3.5},
+		Parameters: []param.Setting{
+			{Key: "alpha", Value: int64(3), Source: "s:7"},
+			{Key: "gps0.always_on", Value: true, Source: "s:8"},
+			{Key: "gps0.mount", Value: []float64{0, 0, 0.1}, Source: "s:8"},
+		},
+		Faults:   []fault.Fault{{Kind: fault.Attack, Source: "s:10"}},
+		Criteria: Criteria{TouchdownErrorMeters: 0.5, TouchdownSpeed: 1, FlightTime: 2 * time.Minute},
+	}
+	if diff := cmp.Diff(want, got); err != nil || diff != "" {
+		t.Errorf("error %v, and -want +got:\n%s", err, diff)
+	}
+}
+
+func TestErrorsNameTheLineAndTheCause(t *testing.T) {
+	for text, want := range map[string]string{
+		"just words":                          "s:1: the file must be a mapping",
+		"version: 1\nstart: [0, 0, -5]":       "s:2: start must be at least 1 m above the ground",
+		"version: 1\nstart: [0, 0, high]":     `s:2: an item of start must be a number from -150 to 150, not "high"`,
+		"criteria:\n  touchdown_error: 1":     `s:2: unknown key "touchdown_error"; did you mean "touchdown_error_m"?`,
+		"criteria:\n  flight_time_s: 1e6":     "s:2: flight_time_s must be at most 3600",
+		"parameters:\n  beta: 1\n  alpha:":    "s:3: alpha is missing",
+		"parameters:\n  sensors: [gps0, 1]":   `s:2: "sensors"`,
+		"parameters: &loop\n  again: *loop":   "s:2: ",
+		"version: 1\nfaults:\n- kind: meteor": `s:3: unknown kind "meteor"; the choices are dropout, loss`,
+	} {
+		if _, err := Parse("s", []byte(text)); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%q\n got %v\nwant %s", text, err, want)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add(sample)
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, err := Parse("s", []byte(text)); err != nil && !strings.HasPrefix(err.Error(), "s:") {
+			t.Errorf("no place in %q", err)
+		}
+	})
+}
