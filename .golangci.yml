@@ -56,4 +56,5 @@ issues:
   max-same-issues: 0
 
 run:
+  build-tags: [ros2]
   allow-serial-runners: true

@@ -69,7 +69,7 @@ func (s *Scheduler) Weight() mat.Symmetric { return s.planner.weight }
 
 // Tune changes α, β and the policy from the next tick on. After an error nothing has changed.
 func (s *Scheduler) Tune(tuning Tuning) error {
-	if err := tuning.validate(s.config.Sensors); err != nil {
+	if err := tuning.Validate(s.config.Sensors); err != nil {
 		return err
 	}
 	s.config.Tuning = tuning

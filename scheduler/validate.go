@@ -37,8 +37,11 @@ func (c *Config) Validate() error {
 			return fmt.Errorf("sensor %d needs a name of its own, not %q", i, sensor.Name)
 		}
 		names[sensor.Name] = true
-		if err := sensor.validate(len(c.Cameras)); err != nil {
+		if err := sensor.Validate(); err != nil {
 			return fmt.Errorf("sensor %s: %w", sensor.Name, err)
+		}
+		if sensor.Kind == Landmark && (sensor.Camera < 0 || sensor.Camera >= len(c.Cameras)) {
+			return fmt.Errorf("sensor %s: there is no camera %d", sensor.Name, sensor.Camera)
 		}
 	}
 	for i, camera := range c.Cameras {
@@ -51,10 +54,11 @@ func (c *Config) Validate() error {
 			return fmt.Errorf("group %d has a member that is not a sensor's index", i)
 		}
 	}
-	return c.validate(c.Sensors)
+	return c.Tuning.Validate(c.Sensors)
 }
 
-func (t Tuning) validate(sensors []Sensor) error {
+// Validate returns why a vehicle with these sensors cannot run with this tuning.
+func (t Tuning) Validate(sensors []Sensor) error {
 	alwaysOn := 0
 	for i := range sensors {
 		if sensors[i].AlwaysOn {
@@ -75,7 +79,8 @@ func (t Tuning) validate(sensors []Sensor) error {
 	return nil
 }
 
-func (s *Sensor) validate(cameras int) error {
+// Validate returns the first reason why a scheduler cannot use this sensor.
+func (s *Sensor) Validate() error {
 	noise, level, height := s.Noise, s.Offset, s.VerticalOffset
 	switch {
 	case s.Kind < GPS || s.Kind > Landmark:
@@ -90,8 +95,6 @@ func (s *Sensor) validate(cameras int) error {
 		return errors.New("its times must not be negative")
 	case !finiteVec(s.Mount) || !finiteVec(s.Position):
 		return errors.New("its mount and position must be finite")
-	case s.Kind == Landmark && (s.Camera < 0 || s.Camera >= cameras):
-		return fmt.Errorf("there is no camera %d", s.Camera)
 	case !isCovariance(s.MapCovariance):
 		return errors.New("its covariance must be symmetric and positive semi-definite")
 	}

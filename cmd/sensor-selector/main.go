@@ -19,7 +19,12 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal asks for a clean exit, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
-	err := newRootCommand().ExecuteContext(ctx)
+
+	root := newRootCommand()
+	if len(os.Args) > 1 && os.Args[1] == "--ros-args" { // As a plain launch action starts it.
+		root.SetArgs(append([]string{"node"}, os.Args[1:]...))
+	}
+	err := root.ExecuteContext(ctx)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "sensor-selector:", err)
@@ -39,7 +44,8 @@ simulated landing, or over a recorded flight.`,
 		SilenceErrors: true,
 	}
 	root.AddCommand(
-		// One line for each subcommand.
+		newNodeCommand(),
+		newInspectCommand(),
 		newSelectCommand(),
 		newExperimentCommand(),
 	)

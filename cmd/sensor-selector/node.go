@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/internal/ros/fastdds"
+	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
+	"github.com/sensorselector/sensor-selector/node"
+)
+
+func newNodeCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "node [--check] [--ros-args ...]",
+		Short: "Run the ROS 2 node",
+		Long: `Run the ROS 2 node. Each tick it publishes the sensors to run on ~/selection
+and its estimate on ~/odometry, and it takes failure reports on ~/failures.
+With no parameters it runs gps0, gps1, altimeter and landmark0 to landmark9.
+
+It takes the usual ROS 2 arguments and environment variables. With --check it
+prints every parameter's value and exits, without joining the network.`,
+		Example: `  sensor-selector node --ros-args -p alpha:=4 -p beta:=1
+  sensor-selector node --ros-args -r __ns:=/uav1 --params-file params/mavros.yaml
+  sensor-selector node --check --ros-args --params-file uav.yaml`,
+		DisableFlagParsing: true, // The arguments are ROS 2's.
+		RunE: func(cmd *cobra.Command, argv []string) error {
+			args, err := rosargs.Parse(argv)
+			switch {
+			case err != nil:
+				return err
+			case slices.Contains(args.Rest, "--help"), slices.Contains(args.Rest, "-h"):
+				return cmd.Help()
+			}
+
+			config, err := configureNode(&args)
+			if err != nil {
+				return err
+			}
+			if !slices.Contains(args.Rest, "--check") {
+				return runNode(cmd.Context(), &args, config, cmd.ErrOrStderr())
+			}
+			for _, warning := range config.Warnings {
+				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+			}
+			_, err = io.WriteString(cmd.OutOrStdout(), config.YAML())
+			return err
+		},
+	}
+}
+
+func configureNode(args *rosargs.Args) (*node.Config, error) {
+	// A -p or --params-file that lacks its --ros-args must not be passed over.
+	for _, arg := range args.Rest {
+		if slices.Contains([]string{"-p", "--param", "--params-file", "-r", "--remap"}, arg) {
+			return nil, fmt.Errorf("%s must come after --ros-args", arg)
+		}
+	}
+
+	name := args.FullName(node.DefaultName)
+	settings, warnings, err := args.Settings(name)
+	if err != nil {
+		return nil, err
+	}
+	config, err := node.Configure(name, settings)
+	if err != nil {
+		return nil, err
+	}
+
+	for _, arg := range args.Rest {
+		if arg != "--check" {
+			warnings = append(warnings, fmt.Sprintf("ignoring the argument %q", arg))
+		}
+	}
+	config.Warnings = slices.Concat(args.Warnings, warnings, config.Warnings)
+	return config, nil
+}
+
+func runNode(ctx context.Context, args *rosargs.Args, config *node.Config, console io.Writer) error {
+	environment, err := ros.ReadEnvironment(os.Getenv)
+	if err != nil {
+		return err
+	}
+	environment.Network.Enclave = args.Enclave
+	if args.NoConsoleLogs {
+		console = nil
+	}
+
+	transport, err := fastdds.Open(environment.Network)
+	if err != nil {
+		return err
+	}
+	rosNode, err := ros.NewNode(transport, ros.Config{
+		Names:       ros.NamesFromArgs(args, node.DefaultName),
+		Environment: environment,
+		Console:     console,
+		LogLevel:    args.LogLevel(config.Name),
+		NoRosout:    args.NoRosoutLogs,
+	})
+	if err != nil {
+		return err
+	}
+	return errors.Join(node.Run(ctx, rosNode, config), rosNode.Close())
+}

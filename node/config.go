@@ -1,0 +1,179 @@
+package node
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/internal/ros/param"
+	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
+	"github.com/sensorselector/sensor-selector/scheduler"
+	"github.com/sensorselector/sensor-selector/selection"
+)
+
+// DefaultName is the node's name unless it is remapped.
+const DefaultName = "sensor_selector"
+
+// Config is a node's checked parameters. Its exported fields are for reading.
+type Config struct {
+	Name      string // Fully qualified, such as /uav1/sensor_selector.
+	Scheduler scheduler.Config
+	Sensors   []Sensor // In the order of Scheduler.Sensors.
+	Warnings  []string // Settings that are allowed, but probably not meant.
+
+	parameters *param.Set
+	names      ros.Names
+	policy     string
+	groups     map[string][]int
+	cameras    []cameraSource
+	imu        imuSource
+	topicKeys  map[string]string // Which parameter names each input topic.
+
+	useSimTime      bool
+	reliableSensors bool
+	publishTF       bool
+	mapFrame        string
+	baseFrame       string
+	recordPath      string
+}
+
+// Sensor is how one of the scheduler's sensors appears in ROS. Topics are fully qualified, but not remapped.
+type Sensor struct {
+	Name          string
+	Type          string // Its type parameter, such as "gps".
+	Topic         string // For a landmark, that of its camera.
+	VelocityTopic string // For a GPS, or empty.
+	LandmarkID    string
+	PowerWatts    float64 // Zero is unknown.
+
+	velocityHasCovariance bool
+}
+
+// ConfigureFromYAML configures the node with this fully qualified name from the text of a ROS 2 parameter file.
+// Errors call that file fileName.
+func ConfigureFromYAML(fullName, fileName string, text []byte) (*Config, error) {
+	settings, warnings, err := rosargs.ParseYAML(text, fileName, fullName)
+	if err != nil {
+		return nil, err
+	}
+	config, err := Configure(fullName, settings)
+	if err != nil {
+		return nil, err
+	}
+	config.Warnings = append(warnings, config.Warnings...)
+	return config, nil
+}
+
+// Configure configures the node with this fully qualified name. No settings give the defaults.
+// The error has a line for each wrong setting, with its file, its key and what is allowed.
+func Configure(fullName string, settings []param.Setting) (*Config, error) {
+	c := &Config{
+		Name:       fullName,
+		Scheduler:  scheduler.DefaultConfig(),
+		parameters: param.NewSet(settings),
+		names:      ros.Names{Node: path.Base(fullName), Namespace: path.Dir(fullName)},
+	}
+	if _, err := c.names.Topic(selectionTopic); err != nil {
+		return nil, fmt.Errorf("node name %q: %w", fullName, err)
+	}
+
+	c.defineSelection()
+	c.defineEstimation()
+	c.defineROS()
+	c.defineIMU()
+	c.defineSensors()
+	c.defineGroups()
+	c.parameters.CheckTogether(c.checkTuning)
+
+	warnings, err := c.parameters.Finish()
+	if err != nil {
+		return nil, err
+	}
+	if err := c.Scheduler.Validate(); err != nil {
+		return nil, err
+	}
+	c.Warnings = append(warnings, c.doubts()...)
+	return c, nil
+}
+
+// YAML returns every parameter's value as a parameter file.
+func (c *Config) YAML() string { return c.parameters.YAML(c.Name) }
+
+// checkTuning checks alpha, beta and policy together, at the start and at each change in flight.
+func (c *Config) checkTuning() error {
+	return c.tuning().Validate(c.Scheduler.Sensors)
+}
+
+func (c *Config) tuning() scheduler.Tuning {
+	tuning := c.Scheduler.Tuning
+	tuning.Policy, _ = selection.ParsePolicy(c.policy) // The parameter allows no other names.
+	return tuning
+}
+
+func (c *Config) doubts() (warnings []string) {
+	has := func(kind scheduler.Kind) bool {
+		return slices.ContainsFunc(c.Scheduler.Sensors, func(s scheduler.Sensor) bool { return s.Kind == kind })
+	}
+
+	switch gps, landmarks := has(scheduler.GPS), has(scheduler.Landmark); {
+	case !gps && !landmarks:
+		warnings = append(warnings, "no sensor is a GPS or a landmark, so there will be no position and no odometry")
+	case gps && landmarks && c.Scheduler.Origin == nil && c.parameters.IsSet("sensors"):
+		warnings = append(warnings, "origin is not set, so the landmarks' positions count from wherever the vehicle starts")
+	}
+	return warnings
+}
+
+// resolve returns a checked topic name in full. An empty one, which means no topic, stays empty.
+func (c *Config) resolve(topic string) string {
+	if topic == "" {
+		return ""
+	}
+	resolved, _ := c.names.Topic(topic)
+	return resolved
+}
+
+// defineTopic defines a parameter that names an input. The variable gets the name in full.
+func (c *Config) defineTopic(variable *string, key, initial, description string, optional bool) {
+	rule := "a topic name"
+	if optional {
+		rule += ", or empty"
+	}
+
+	written := new(string)
+	c.parameters.String(written, key, initial, description, param.Matching(rule, func(topic string) bool {
+		return topic == "" && optional || c.resolve(topic) != ""
+	}))
+	*variable = c.resolve(*written)
+	c.claimTopic(key, *variable)
+}
+
+// claimTopic refuses a topic that two inputs would read. Only cameras may share one, as they do /tf.
+func (c *Config) claimTopic(key, topic string) {
+	if c.topicKeys == nil {
+		c.topicKeys = map[string]string{
+			c.resolve(failuresTopic): "the failure reports", c.resolve(eventsTopic): "the flight recorder", clockTopic: "the clock",
+		}
+	}
+
+	owner, taken := c.topicKeys[topic]
+	switch {
+	case topic == "":
+	case !taken:
+		c.topicKeys[topic] = key
+	case !c.sameFormatCameras(owner, key):
+		c.parameters.Reject(key, "must be a topic of its own, but %s is also that of %s", topic, owner)
+	}
+}
+
+func (c *Config) sameFormatCameras(keys ...string) bool {
+	var formats []string
+	for _, camera := range c.cameras {
+		if slices.ContainsFunc(keys, func(key string) bool { return strings.HasPrefix(key, camera.name+".") }) {
+			formats = append(formats, camera.format)
+		}
+	}
+	return len(formats) == 2 && formats[0] == formats[1]
+}

@@ -1,0 +1,151 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/sensorselector/sensor-selector/internal/recorder"
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/internal/ros/dds"
+	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/scheduler"
+)
+
+// A burst of reports must not overflow the history, since each may be the only word of a failure.
+var failuresQoS = dds.QoS{Reliable: true, Depth: 100}
+
+// live is a [Core] on a ROS 2 graph. All of it runs on the goroutine that called [Run].
+type live struct {
+	config   *Config
+	ros      *ros.Node
+	log      *slog.Logger
+	core     *Core
+	recorder *recorder.Recorder
+	setupErr error // The first failure to make a publisher, a subscription or a service.
+
+	tuning   scheduler.Tuning // What the core has been given.
+	simTime  time.Duration
+	hasClock bool
+	enable   []*ros.Publisher
+	watches  []*watch
+}
+
+// Run is the live node. It returns nil once ctx has ended and every sensor has been switched back on.
+// Parameter changes are made in config, so each call needs its own.
+func Run(ctx context.Context, rosNode *ros.Node, config *Config) (err error) {
+	l := &live{config: config, ros: rosNode, log: rosNode.Logger(), tuning: config.tuning()}
+	for _, warning := range config.Warnings {
+		l.log.Warn(warning)
+	}
+
+	if l.core, err = NewCore(config, l.advertise(), l.log); err != nil {
+		return err
+	}
+	if l.recorder, err = openRecorder(config, l.core.inputs, l.log); err != nil {
+		return err
+	}
+	defer l.recorder.Close()
+
+	l.subscribe()
+	l.serve()
+	if l.setupErr != nil {
+		return l.setupErr
+	}
+
+	s := &config.Scheduler
+	l.log.Info(fmt.Sprintf("selecting %d of %d sensors against %d failures, %v at %.4g Hz: %s",
+		min(s.Alpha, len(s.Sensors)), len(s.Sensors), s.Beta, s.Policy, 1/s.TickPeriod.Seconds(), config.sensorNames()))
+	l.loop(ctx)
+
+	// With nobody selecting, the vehicle is safest with everything on.
+	for _, publisher := range l.enable {
+		err = errors.Join(err, publisher.Publish(&msgs.Bool{Data: true}))
+	}
+	l.log.Info("stopped, with every sensor switched on")
+	return err
+}
+
+func (c *Config) sensorNames() string {
+	names := make([]string, len(c.Sensors))
+	for i, sensor := range c.Sensors {
+		names[i] = sensor.Name
+	}
+	return strings.Join(names, ", ")
+}
+
+// loop handles messages until the next tick is due. On simulated time, /clock's handler does the ticking.
+func (l *live) loop(ctx context.Context) {
+	started := time.Now()
+	nextWatch := started.Add(watchPeriod)
+
+	for {
+		deadline := nextWatch
+		if !l.config.useSimTime {
+			l.core.TickIfDue(l.now())
+			if wait := l.core.NextTick() - l.now(); wait < time.Until(deadline) {
+				deadline = time.Now().Add(wait)
+			}
+		}
+
+		if l.ros.SpinOnce(ctx, deadline) != nil {
+			return
+		}
+		if now := time.Now(); now.After(nextWatch) {
+			nextWatch = now.Add(watchPeriod)
+			l.watchInputs(now.Sub(started))
+		}
+	}
+}
+
+func (l *live) now() time.Duration {
+	if l.config.useSimTime {
+		return l.simTime
+	}
+	return time.Duration(time.Now().UnixNano())
+}
+
+func (l *live) note(err error) {
+	if l.setupErr == nil {
+		l.setupErr = err
+	}
+}
+
+func (l *live) subscribe() {
+	sensorQoS := ros.SensorQoS
+	sensorQoS.Reliable = l.config.reliableSensors
+
+	for i, in := range l.core.inputs {
+		qos, isFailures := sensorQoS, i == 0
+		if isFailures {
+			qos = failuresQoS
+		}
+		subscription, err := l.ros.SubscribeCDR(in.topic, in.message, qos, func(data []byte) { l.receive(in, data) })
+		l.note(err)
+		l.watches = append(l.watches, &watch{subscription: subscription, received: &in.received, maySleep: isFailures})
+	}
+
+	if l.config.useSimTime {
+		clocks := new(uint64)
+		subscription, err := ros.Subscribe(l.ros, clockTopic, ros.SensorQoS, func(m *msgs.Clock) {
+			*clocks++
+			l.simTime, l.hasClock = m.Clock.Duration(), true
+			l.core.TickIfDue(l.simTime)
+		})
+		l.note(err)
+		l.watches = append(l.watches, &watch{subscription: subscription, received: clocks})
+	}
+}
+
+func (l *live) receive(in *input, data []byte) {
+	if l.config.useSimTime && !l.hasClock {
+		in.received++ // It has no time to arrive at.
+		return
+	}
+	now := l.now()
+	l.recorder.Write(in.topic, now, data)
+	l.core.Handle(in.topic, data, now)
+}

@@ -1,0 +1,63 @@
+package node
+
+import (
+	"fmt"
+
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/msgs"
+)
+
+// serve offers the reset service and the six of the parameters.
+func (l *live) serve() {
+	l.note(ros.Serve(l.ros, resetService, ros.DefaultQoS, func(*msgs.TriggerRequest) *msgs.TriggerResponse {
+		l.recorder.WriteEvent(l.now(), &msgs.RecorderEvent{Kind: msgs.RecorderEventReset})
+		l.core.Reset()
+		return &msgs.TriggerResponse{Success: true, Message: "the estimate, the origin and all failures are forgotten"}
+	}))
+
+	set, qos := l.config.parameters, ros.ParametersQoS
+	events := l.publisher(parameterEvents, &msgs.ParameterEvent{}, qos)
+	announce := func(event *msgs.ParameterEvent) {
+		if event != nil && events != nil {
+			event.Stamp, event.Node = msgs.NewTime(l.now()), l.config.Name
+			l.send(events, event)
+		}
+	}
+	changed := func(event *msgs.ParameterEvent) {
+		l.retune()
+		announce(event)
+	}
+
+	l.note(ros.Serve(l.ros, "~/list_parameters", qos, set.List))
+	l.note(ros.Serve(l.ros, "~/get_parameters", qos, set.Get))
+	l.note(ros.Serve(l.ros, "~/get_parameter_types", qos, set.GetTypes))
+	l.note(ros.Serve(l.ros, "~/describe_parameters", qos, set.Describe))
+	l.note(ros.Serve(l.ros, "~/set_parameters", qos, func(request *msgs.SetParametersRequest) *msgs.SetParametersResponse {
+		response, event := set.SetEach(request)
+		changed(event)
+		return response
+	}))
+	l.note(ros.Serve(l.ros, "~/set_parameters_atomically", qos,
+		func(request *msgs.SetParametersAtomicallyRequest) *msgs.SetParametersAtomicallyResponse {
+			response, event := set.SetAtomically(request)
+			changed(event)
+			return response
+		}))
+	announce(set.Declared())
+}
+
+// retune passes alpha, beta and policy on to the scheduler if they have changed.
+func (l *live) retune() {
+	tuning := l.config.tuning()
+	if tuning == l.tuning {
+		return
+	}
+	if err := l.core.Tune(tuning); err != nil {
+		l.log.Error("keeping the old parameters: " + err.Error())
+		return
+	}
+
+	l.tuning = tuning
+	l.recorder.WriteEvent(l.now(), tuneEvent(tuning))
+	l.log.Info(fmt.Sprintf("now alpha is %d, beta is %d and the policy is %v", tuning.Alpha, tuning.Beta, tuning.Policy))
+}

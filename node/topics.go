@@ -1,0 +1,16 @@
+package node
+
+// The names that no parameter changes. Remapping does.
+const (
+	selectionTopic   = "~/selection"
+	odometryTopic    = "~/odometry"
+	markersTopic     = "~/markers"
+	enableTopics     = "~/enable/" // And the sensor's name.
+	failuresTopic    = "~/failures"
+	resetService     = "~/reset"
+	eventsTopic      = "~/events" // Only in a flight recorder's file.
+	clockTopic       = "/clock"
+	tfTopic          = "/tf"
+	diagnosticsTopic = "/diagnostics"
+	parameterEvents  = "/parameter_events"
+)
