@@ -45,6 +45,9 @@ simulated landing, or over a recorded flight.`,
 	}
 	root.AddCommand(
 		newNodeCommand(),
+		newSITLCommand(),
+		newInjectCommand(),
+		newPilotCommand(),
 		newInspectCommand(),
 		newSelectCommand(),
 		newExperimentCommand(),

@@ -27,31 +27,6 @@ const (
 // pollPeriod is how punctual starts and delays are on the wall clock when no message arrives.
 const pollPeriod = 5 * time.Millisecond
 
-// Selector is what the injector has to know of the node behind it.
-type Selector struct {
-	Name    string // Fully qualified.
-	Inputs  []Input
-	Sensors []fault.Sensor
-	SimTime bool
-}
-
-// Input is a topic that passes through the injector.
-type Input struct {
-	Topic string
-	Kind  msgs.Message
-}
-
-// Remaps returns the ROS arguments that make the selector listen to the injector.
-func (s Selector) Remaps() (args []string) {
-	for _, input := range s.Inputs {
-		args = append(args, "-r", input.Topic+":="+Prefix+input.Topic)
-	}
-	if s.SimTime {
-		args = append(args, "-r", ClockTopic+":="+Prefix+ClockTopic)
-	}
-	return args
-}
-
 type injector struct {
 	node     *ros.Node
 	selector Selector

@@ -1,6 +1,7 @@
 package pilot
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -9,18 +10,20 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
-// CommandTopic carries the pilot's acceleration, stamped as the selection that it answers.
-const CommandTopic = "/pilot/command"
+// Names on the ROS graph.
+const (
+	NodeName     = "pilot"
+	CommandTopic = "/pilot/command" // The acceleration, stamped as the selection that it answers.
+)
 
-// Attach makes node a pilot that answers each tick of the named selector node, for as long as node spins.
-func Attach(node *ros.Node, selector string, period time.Duration) error {
+// Run answers each tick of the named selector node with a command, until ctx ends.
+func Run(ctx context.Context, node *ros.Node, selector string, period time.Duration) error {
 	pilot, err := New(period)
 	if err != nil {
 		return err
 	}
 
-	// Other nodes learn of endpoints in the order of their making. So whoever gets a command
-	// may count on the subscription to the estimate being known too.
+	// Others learn of endpoints in the order of their making, so once a selection arrives, estimates do too.
 	_, odometryErr := ros.Subscribe(node, selector+"/odometry", ros.SensorQoS, pilot.Observe)
 	commands, err := node.Advertise(CommandTopic, &msgs.AccelStamped{}, ros.DefaultQoS)
 	if err := errors.Join(odometryErr, err); err != nil {
@@ -34,5 +37,8 @@ func Attach(node *ros.Node, selector string, period time.Duration) error {
 			node.Logger().Error("A command was not sent", "cause", err)
 		}
 	})
+	if err == nil {
+		_ = node.Spin(ctx, time.Time{}) // Its only error is the end of ctx.
+	}
 	return err
 }

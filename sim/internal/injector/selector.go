@@ -1,0 +1,74 @@
+package injector
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sensorselector/sensor-selector/internal/ros/param"
+	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
+	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/node"
+	"github.com/sensorselector/sensor-selector/sim/fault"
+)
+
+// Selector is what the injector has to know of the node behind it.
+type Selector struct {
+	Name    string // Fully qualified.
+	Inputs  []Input
+	Sensors []fault.Sensor
+	SimTime bool
+}
+
+// Input is a topic that passes through the injector.
+type Input struct {
+	Topic string
+	Kind  msgs.Message
+}
+
+var inputKinds = []msgs.Message{
+	&msgs.NavSatFix{}, &msgs.Range{}, &msgs.FluidPressure{}, &msgs.Altimeter{}, &msgs.Imu{}, &msgs.AccelStamped{},
+	&msgs.TwistStamped{}, &msgs.TwistWithCovarianceStamped{},
+	&msgs.LandmarkDetections{}, &msgs.Detection3DArray{}, &msgs.TFMessage{},
+}
+
+// Describe returns the selector that has this configuration.
+func Describe(config *node.Config) (Selector, error) {
+	settings, _, err := rosargs.ParseYAML([]byte(config.YAML()), "the parameters", config.Name)
+	if err != nil {
+		return Selector{}, err
+	}
+	selector := Selector{Name: config.Name, SimTime: slices.ContainsFunc(settings, func(setting param.Setting) bool {
+		return setting.Key == "use_sim_time" && setting.Value == true
+	})}
+
+	for _, sensor := range config.Sensors {
+		selector.Sensors = append(selector.Sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.Topic, ID: sensor.LandmarkID})
+		if sensor.VelocityTopic != "" {
+			selector.Sensors = append(selector.Sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.VelocityTopic})
+		}
+	}
+
+	core, err := node.NewCore(config, node.Outputs{}, nil)
+	if err != nil {
+		return Selector{}, err
+	}
+	for _, input := range core.Inputs()[1:] { // The first is the failure reports.
+		index := slices.IndexFunc(inputKinds, func(kind msgs.Message) bool { return kind.TypeName() == input.Type })
+		if index < 0 {
+			return Selector{}, fmt.Errorf("the injector cannot relay %s, a %s", input.Topic, input.Type)
+		}
+		selector.Inputs = append(selector.Inputs, Input{input.Topic, inputKinds[index]})
+	}
+	return selector, nil
+}
+
+// Remaps returns the ROS arguments that make the selector listen to the injector.
+func (s Selector) Remaps() (args []string) {
+	for _, input := range s.Inputs {
+		args = append(args, "-r", input.Topic+":="+Prefix+input.Topic)
+	}
+	if s.SimTime {
+		args = append(args, "-r", ClockTopic+":="+Prefix+ClockTopic)
+	}
+	return args
+}

@@ -1,0 +1,152 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/sensorselector/sensor-selector/internal/ros/param"
+	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
+	"github.com/sensorselector/sensor-selector/node"
+	"github.com/sensorselector/sensor-selector/sim/fault"
+	"github.com/sensorselector/sensor-selector/sim/internal/flight"
+	"github.com/sensorselector/sensor-selector/sim/internal/gazebo"
+	"github.com/sensorselector/sensor-selector/sim/internal/injector"
+	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
+)
+
+const selectorName = "/" + node.DefaultName
+
+// mission is a flight whose every input has been checked, before anything is started or written.
+type mission struct {
+	Options
+	scenarioText []byte
+	config       *node.Config
+	plan         flight.Plan
+
+	classic gazebo.ClassicInstall
+	modern  gazebo.ModernInstall
+}
+
+func prepare(options Options) (_ *mission, err error) {
+	m := &mission{Options: options}
+	m.Simulator, m.Progress = cmp.Or(m.Simulator, Builtin), cmp.Or(m.Progress, io.Discard)
+	if err := m.checkOptions(); err != nil {
+		return nil, err
+	}
+
+	if m.scenarioText, err = readScenario(m.Scenario); err != nil {
+		return nil, err
+	}
+	if m.plan.Scenario, err = scenario.Parse(m.Scenario, m.scenarioText); err != nil {
+		return nil, err
+	}
+	if err := m.configure(); err != nil {
+		return nil, err
+	}
+	if err := fault.NewEngine(m.plan.Selector.Sensors, m.Seed).Add(0, m.plan.Scenario.Faults...); err != nil {
+		return nil, err
+	}
+
+	s := &m.config.Scheduler
+	m.plan.TickPeriod, m.plan.Speed, m.plan.Progress = s.TickPeriod, m.Speed, m.Progress
+	m.plan.Setup = flight.Setup{
+		Scenario:  strings.TrimSuffix(filepath.Base(m.Scenario), filepath.Ext(m.Scenario)),
+		Simulator: m.Simulator, Seed: m.Seed,
+		Policy: s.Policy.String(), Alpha: s.Alpha, Beta: s.Beta, FaultDetection: s.DetectFaults,
+	}
+
+	switch m.Simulator {
+	case Gazebo:
+		m.modern, err = gazebo.FindModern()
+	case GazeboClassic:
+		m.classic, err = gazebo.FindClassic()
+	}
+	return m, err
+}
+
+func (o *Options) checkOptions() error {
+	simulators := []string{Builtin, Gazebo, GazeboClassic}
+	switch {
+	case !slices.Contains(simulators, o.Simulator):
+		return fmt.Errorf("unknown simulator %q; %s", o.Simulator, yamlfile.Suggest(o.Simulator, simulators))
+	case o.GUI && o.Simulator != Gazebo:
+		return errors.New("only the simulator gazebo has a window")
+	case o.Simulator == Gazebo && o.Executable == "":
+		return errors.New("the simulator gazebo talks over DDS, so the flight cannot stay inside one process")
+	case o.Simulator == Gazebo && o.Speed != 0:
+		return errors.New("the simulator gazebo sets its own speed")
+	case o.Out == "" && o.startsProcesses():
+		return errors.New("the flight needs an output folder for its logs")
+	case !(o.Speed == 0 || o.Speed >= 0.01):
+		return fmt.Errorf("the speed must be at least 0.01, or 0 for no limit; got %g", o.Speed)
+	default:
+		return nil
+	}
+}
+
+func (o *Options) startsProcesses() bool { return o.Executable != "" || o.Simulator != Builtin }
+
+// configure lays the scenario's parameters over the site's, and the caller's over those.
+func (m *mission) configure() error {
+	altimeter := "gz_altimeter"
+	if m.Simulator == Builtin {
+		altimeter = "range"
+	}
+	settings := append(site.Parameters(altimeter), param.Setting{Key: "seed", Value: int64(m.Seed & math.MaxInt64)})
+	_, simulated, err := describe(settings)
+	if err != nil {
+		return err
+	}
+
+	overrides, err := parseOverrides(m.Parameters)
+	if err != nil {
+		return err
+	}
+	changes := slices.Concat(m.plan.Scenario.Parameters, overrides)
+	if m.config, m.plan.Selector, err = describe(slices.Concat(settings, changes)); err != nil {
+		return err
+	}
+	if m.config.Scheduler.TickPeriod < site.IMUPeriod {
+		return fmt.Errorf("rate must be at most %g Hz, at which the simulators step", 1/site.IMUPeriod.Seconds())
+	}
+
+	// The first change after which the node wants other inputs than the simulator has is the one to blame.
+	for i := 0; !reflect.DeepEqual(m.plan.Selector, simulated); i++ {
+		if _, changed, err := describe(slices.Concat(settings, changes[:i+1])); err == nil && !reflect.DeepEqual(changed, simulated) {
+			return fmt.Errorf("%s: %s cannot be changed: the simulator decides the sensors, their topics and the clock",
+				changes[i].Source, changes[i].Key)
+		}
+	}
+	return nil
+}
+
+func describe(settings []param.Setting) (*node.Config, injector.Selector, error) {
+	config, err := node.Configure(selectorName, settings)
+	if err != nil {
+		return nil, injector.Selector{}, err
+	}
+	selector, err := injector.Describe(config)
+	return config, selector, err
+}
+
+func parseOverrides(parameters []string) ([]param.Setting, error) {
+	argv := []string{"--ros-args"}
+	for _, parameter := range parameters {
+		argv = append(argv, "-p", parameter)
+	}
+	args, err := rosargs.Parse(argv)
+	if err != nil {
+		return nil, err
+	}
+	settings, _, err := args.Settings(selectorName)
+	return settings, err
+}

@@ -1,0 +1,94 @@
+// Package sim flies simulated landings with the node in the loop. It is the work behind the sitl and inject
+// commands; docs/simulation.md describes both the loop and the scenarios.
+package sim
+
+//go:generate go run ./internal/gazebo/generate
+
+import (
+	"context"
+	"embed"
+	"encoding/json"
+	"fmt"
+	"io"
+	"path/filepath"
+
+	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/internal/staging"
+	"github.com/sensorselector/sensor-selector/sim/internal/flight"
+)
+
+//go:embed scenarios/*.yaml gazebo
+var files embed.FS
+
+// The simulators.
+const (
+	Builtin       = "builtin"
+	Gazebo        = "gazebo"
+	GazeboClassic = "gazebo-classic"
+)
+
+// Options describe a flight.
+type Options struct {
+	Scenario  string // The name of one of [Scenarios], or the path of a file.
+	Simulator string // Empty is Builtin.
+	Seed      uint64
+
+	// Parameters override those of the node, each as "name:=value".
+	Parameters []string
+
+	// Executable is the sensor-selector program, which runs the injector, the node and the pilot as processes
+	// that talk over DDS. If it is empty they run inside this process, with the same result.
+	Executable string
+
+	// Out is the folder for the report and the logs. It may be empty for the built-in simulator in this process.
+	Out string
+
+	GUI      bool      // Show the window of modern Gazebo.
+	Speed    float64   // The most simulated seconds in a real one. Zero is no limit.
+	Progress io.Writer // For the timeline of the flight. Nil is silent.
+}
+
+// Result is the outcome of a flight. Its JSON is what `sitl --json` prints.
+type Result = flight.Result
+
+// Fly flies one landing. Missing the scenario's criteria is a result, and not an error.
+func Fly(ctx context.Context, options Options) (*Result, error) {
+	m, err := prepare(options)
+	if err != nil {
+		return nil, err
+	}
+	fmt.Fprintln(m.Progress, report.Printable(m.plan.Setup.Scenario+": "+m.plan.Scenario.Description))
+	fmt.Fprintln(m.Progress, m.plan.Setup)
+
+	log, err := m.fly(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if m.Out != "" {
+		err = save(log, m.Out)
+	}
+	return &log.Result, err
+}
+
+func save(log *flight.Log, out string) error {
+	folder, err := staging.New(out)
+	if err != nil {
+		return err
+	}
+	defer folder.Discard()
+
+	log.Result.Report = filepath.Join(out, "report.html")
+	for name, write := range map[string]func(io.Writer) error{
+		"report.html": log.Report().Write,
+		"result.json": func(to io.Writer) error { return json.NewEncoder(to).Encode(log.Result) },
+	} {
+		file, err := folder.Create(name)
+		if err != nil {
+			return err
+		}
+		if err := write(file); err != nil {
+			return err
+		}
+	}
+	return folder.Commit()
+}
