@@ -24,9 +24,9 @@ type source struct {
 }
 
 type arrival struct {
-	from        *source
-	id, related dds.SampleID
-	bytes       int
+	from   *source
+	sample dds.Sample // Without its data.
+	bytes  int
 }
 
 // A batch is arrivals in order, with their data end to end.
@@ -40,75 +40,81 @@ type batch struct {
 type inbox struct {
 	mu      sync.Mutex
 	filling batch
-	filled  chan struct{} // Signals that filling may have stopped being empty.
+	filled  chan struct{} // Holds a token once filling is not empty.
 	dropped atomic.Uint64
 
+	flush    func() // The transport's.
 	handling batch
+	arrived  time.Time // Of the sample being handled.
 	timer    *time.Timer
 	timerSet time.Time // When the timer will fire, or zero.
 }
 
-func newInbox() *inbox {
+func newInbox(flush func()) *inbox {
 	timer := time.NewTimer(time.Hour)
 	timer.Stop()
-	return &inbox{filled: make(chan struct{}, 1), timer: timer}
+	return &inbox{filled: make(chan struct{}, 1), flush: flush, timer: timer}
 }
 
 // receiver returns the function that queues a source's samples.
 func (q *inbox) receiver(from *source) func(dds.Sample) {
-	return func(sample dds.Sample) {
-		if q.add(from, sample) {
-			select {
-			case q.filled <- struct{}{}:
-			default:
-			}
-		}
-	}
+	return func(sample dds.Sample) { q.add(from, sample) }
 }
 
-func (q *inbox) add(from *source, sample dds.Sample) (first bool) {
+func (q *inbox) add(from *source, sample dds.Sample) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 
 	if from.waitingMessages == maxWaitingMessages || from.waitingBytes+len(sample.Data) > maxWaitingBytes {
 		from.dropped.Add(1)
 		q.dropped.Add(1)
-		return false
+		return
 	}
 	from.waitingMessages++
 	from.waitingBytes += len(sample.Data)
 
-	q.filling.arrivals = append(q.filling.arrivals, arrival{from, sample.ID, sample.Related, len(sample.Data)})
-	q.filling.data = append(q.filling.data, sample.Data...)
-	return len(q.filling.arrivals) == 1
+	data := sample.Data
+	sample.Data = nil
+	q.filling.arrivals = append(q.filling.arrivals, arrival{from, sample, len(data)})
+	q.filling.data = append(q.filling.data, data...)
+	if len(q.filling.arrivals) == 1 {
+		q.filled <- struct{}{}
+	}
 }
 
 func (q *inbox) handle(ctx context.Context, deadline time.Time) error {
-	if err := ctx.Err(); err != nil {
+	if err := q.wait(ctx, deadline); err != nil {
 		return err
 	}
-
-	for !q.swap() {
-		select {
-		case <-q.filled:
-		case <-q.alarm(deadline):
-			q.timerSet = time.Time{}
-			return nil
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
+	q.flush()
+	q.swap()
 
 	data := q.handling.data
 	for _, a := range q.handling.arrivals {
-		a.from.handle(dds.Sample{Data: data[:a.bytes:a.bytes], ID: a.id, Related: a.related})
-		data = data[a.bytes:]
+		q.arrived = a.sample.Arrived
+		a.sample.Data, data = data[:a.bytes:a.bytes], data[a.bytes:]
+		a.from.handle(a.sample)
 	}
 	return nil
 }
 
-// swap takes what has arrived, and reports whether there was anything.
-func (q *inbox) swap() bool {
+func (q *inbox) wait(ctx context.Context, deadline time.Time) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+
+	select {
+	case <-q.filled:
+	case <-q.alarm(deadline):
+		q.timerSet = time.Time{}
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	return nil
+}
+
+// swap takes what has arrived.
+func (q *inbox) swap() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 
@@ -116,7 +122,10 @@ func (q *inbox) swap() bool {
 	for _, a := range q.handling.arrivals {
 		a.from.waitingMessages, a.from.waitingBytes = 0, 0
 	}
-	return len(q.handling.arrivals) > 0
+	select {
+	case <-q.filled:
+	default:
+	}
 }
 
 // alarm returns a channel that delivers at the deadline. Many messages share one deadline, and resetting the

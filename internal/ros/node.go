@@ -63,7 +63,7 @@ func NewNode(transport dds.Transport, config Config) (*Node, error) {
 		names:     config.Names,
 		distro:    config.Environment.Distro,
 		transport: transport,
-		inbox:     newInbox(),
+		inbox:     newInbox(transport.Flush),
 		replying:  make(chan struct{}, maxPendingReplies),
 		closing:   make(chan struct{}),
 	}
@@ -102,7 +102,8 @@ func (n *Node) Logger() *slog.Logger { return n.logger }
 // SpinOnce runs the handlers of all that has arrived. If nothing has, it first waits for something, but no longer
 // than until the deadline; a zero deadline is none. Its only error is that of ctx.
 //
-// What arrives meanwhile is left for the next call, so that no flood can keep the caller from its own work.
+// Messages of batched subscriptions are handled too, but need not end the wait. What arrives during the handlers
+// is left for the next call, so that no flood can keep the caller from its own work.
 func (n *Node) SpinOnce(ctx context.Context, deadline time.Time) error {
 	return n.inbox.handle(ctx, deadline)
 }
@@ -118,6 +119,9 @@ func (n *Node) Spin(ctx context.Context, deadline time.Time) error {
 		}
 	}
 }
+
+// Arrival tells a handler when its message or request reached this process, by the system's clock.
+func (n *Node) Arrival() time.Time { return n.inbox.arrived }
 
 // Dropped counts the messages and requests that were lost because the spinning goroutine fell behind.
 func (n *Node) Dropped() uint64 { return n.inbox.dropped.Load() }

@@ -57,12 +57,15 @@ func (p *busParticipant) add(e *busEndpoint) (Writer, error) {
 	for _, writer := range p.bus.endpoints {
 		if writer.serves(e) && e.QoS.Latched {
 			for _, sample := range writer.history {
+				sample.Arrived = time.Now()
 				e.receive(sample)
 			}
 		}
 	}
 	return e, nil
 }
+
+func (p *busParticipant) Flush() {}
 
 func (p *busParticipant) Discovered() []Remote {
 	p.bus.mu.Lock()
@@ -124,7 +127,7 @@ func (e *busEndpoint) Write(data []byte, related SampleID) error {
 	}
 
 	e.sequence++
-	sample := Sample{Data: data, ID: SampleID{GUID: e.guid, Sequence: e.sequence}, Related: related}
+	sample := Sample{Data: data, Arrived: time.Now(), ID: SampleID{GUID: e.guid, Sequence: e.sequence}, Related: related}
 	for _, reader := range e.owner.bus.endpoints {
 		if e.serves(reader) {
 			reader.receive(sample)

@@ -20,6 +20,9 @@ type Transport interface {
 	// receive must not block, call the transport or keep the sample's Data.
 	NewReader(topic Topic, receive func(Sample)) (Endpoint, error)
 
+	// Flush delivers the samples that batched readers have received so far.
+	Flush()
+
 	// Discovered returns the readers and writers that other participants have now.
 	Discovered() []Remote
 
@@ -64,6 +67,7 @@ type SampleID struct {
 // A Sample is one received message.
 type Sample struct {
 	Data    []byte
+	Arrived time.Time // By the system's clock.
 	ID      SampleID
 	Related SampleID
 }
@@ -74,6 +78,10 @@ type QoS struct {
 	Latched  bool          // Transient local: a reader that joins late gets the writer's history.
 	Depth    int           // The samples kept in the history.
 	Lifespan time.Duration // How long a sample stays in the history. 0 is for ever.
+
+	// Batched lets the transport hold a reader's samples until Flush, or until it delivers a later sample anyway.
+	// That saves waking the process for each. The order of samples stays the same.
+	Batched bool
 }
 
 // Satisfies reports whether a writer that offers q can serve a reader that asks for wanted.

@@ -47,13 +47,20 @@ func shimOnMatch(owner C.uintptr_t, remote C.shim_guid, matched C.bool) {
 	}
 }
 
-//export shimOnSample
-func shimOnSample(owner C.uintptr_t, data *C.uint8_t, size C.size_t, id, related C.shim_sample_id) {
-	cgo.Handle(owner).Value().(*endpoint).receive(dds.Sample{
-		Data:    unsafe.Slice((*byte)(data), size),
-		ID:      dds.SampleID{GUID: guidOf(id.guid), Sequence: int64(id.sequence)},
-		Related: dds.SampleID{GUID: guidOf(related.guid), Sequence: int64(related.sequence)},
-	})
+//export shimOnSamples
+func shimOnSamples(start *C.uint8_t, size C.size_t) {
+	var frame C.shim_frame
+	frameBytes := unsafe.Slice((*byte)(unsafe.Pointer(&frame)), C.sizeof_shim_frame)
+
+	for batch := unsafe.Slice((*byte)(start), size); len(batch) > 0; batch = batch[frame.size:] {
+		batch = batch[copy(frameBytes, batch):] // In the batch it is not aligned.
+		cgo.Handle(frame.owner).Value().(*endpoint).receive(dds.Sample{
+			Data:    batch[:frame.size],
+			Arrived: time.Unix(0, int64(frame.arrived_unix_ns)),
+			ID:      dds.SampleID{GUID: guidOf(frame.id.guid), Sequence: int64(frame.id.sequence)},
+			Related: dds.SampleID{GUID: guidOf(frame.related.guid), Sequence: int64(frame.related.sequence)},
+		})
+	}
 }
 
 type writer struct {

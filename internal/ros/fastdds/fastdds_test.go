@@ -86,7 +86,7 @@ func TestMessagesOfOneProcessKeepTheirOrderAcrossTopics(t *testing.T) {
 
 	var sent, heard []string
 	var publishers []*ros.Publisher
-	for i, qos := range []dds.QoS{ros.SensorQoS, ros.SensorQoS, ros.DefaultQoS} {
+	for i, qos := range []dds.QoS{ros.SensorQoS, {Depth: 5, Batched: true}, ros.DefaultQoS} {
 		publisher := connect(t, talker, listener, fmt.Sprint("topic", i), qos, func(m *msgs.String) {
 			heard = append(heard, m.Data)
 		})
@@ -96,12 +96,39 @@ func TestMessagesOfOneProcessKeepTheirOrderAcrossTopics(t *testing.T) {
 	for range 10 { // In bursts that fit the smallest socket buffer.
 		for i := range 60 {
 			sent = append(sent, fmt.Sprint(len(sent)))
-			check(t, publishers[i*i%7%3].Publish(&msgs.String{Data: sent[len(sent)-1]}))
+			check(t, publishers[i*i%11%3].Publish(&msgs.String{Data: sent[len(sent)-1]}))
 		}
 		spinUntil(t, listener, "a burst", func() bool { return len(heard) == len(sent) })
 	}
 	if diff := cmp.Diff(sent, heard); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestBatchedMessagesWaitForAnUrgentOneOrADeadline(t *testing.T) {
+	env := newDomain(t).Environment
+	talker, listener := newNode(t, env, "talker"), newNode(t, env, "listener")
+
+	var heard []string
+	var arrivals []time.Time
+	hear := func(m *msgs.String) { heard, arrivals = append(heard, m.Data), append(arrivals, listener.Arrival()) }
+	batched := connect(t, talker, listener, "batched", dds.QoS{Depth: 5, Batched: true}, hear)
+	urgent := connect(t, talker, listener, "urgent", ros.SensorQoS, hear)
+
+	sent := time.Now()
+	deadline := sent.Add(50 * time.Millisecond)
+	check(t, batched.Publish(&msgs.String{Data: "a"}))
+	check(t, listener.SpinOnce(t.Context(), deadline))
+	if time.Now().Before(deadline) {
+		t.Error("a batched message ended the wait")
+	}
+	spinUntil(t, listener, "a flush", func() bool { return len(heard) == 1 })
+
+	check(t, batched.Publish(&msgs.String{Data: "b"}))
+	check(t, urgent.Publish(&msgs.String{Data: "c"}))
+	check(t, listener.SpinOnce(t.Context(), time.Now().Add(patience)))
+	if !slices.Equal(heard, []string{"a", "b", "c"}) || arrivals[0].Before(sent) || arrivals[1].Before(deadline) {
+		t.Errorf("sent from %v, and heard %q at %v", sent, heard, arrivals)
 	}
 }
 

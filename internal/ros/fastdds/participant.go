@@ -128,12 +128,21 @@ func (p *participant) add(
 		user_data:   text.add(topic.UserData),
 		reliable:    C.bool(topic.QoS.Reliable),
 		latched:     C.bool(topic.QoS.Latched),
+		batched:     C.bool(topic.QoS.Batched),
 		depth:       C.int32_t(max(topic.QoS.Depth, 1)),
 		lifespan_ns: C.int64_t(topic.QoS.Lifespan),
 	}, p.handleFor(e))
 
 	e.guid = guidOf(made.guid)
 	return made.object, errorOf(made)
+}
+
+func (p *participant) Flush() {
+	p.life.RLock()
+	defer p.life.RUnlock()
+	if p.shim != nil {
+		C.shim_flush(p.shim)
+	}
 }
 
 func (p *participant) Discovered() []dds.Remote {

@@ -2,6 +2,7 @@
 
 #include "shim.h"
 
+#include <chrono>
 #include <list>
 #include <map>
 #include <mutex>
@@ -36,7 +37,9 @@ shim_sample_id to_c(const rtps::SampleIdentity &id) {
 rtps::SampleIdentity from_c(const shim_sample_id &id) {
   rtps::SampleIdentity out;
   std::memcpy(static_cast<void *>(&out.writer_guid()), &id.guid, sizeof id.guid);
-  if (id.sequence > 0) out.sequence_number({static_cast<int32_t>(id.sequence >> 32), static_cast<uint32_t>(id.sequence)});
+  if (id.sequence > 0) {
+    out.sequence_number({static_cast<int32_t>(id.sequence >> 32), static_cast<uint32_t>(id.sequence)});
+  }
   return out;
 }
 
@@ -68,16 +71,49 @@ void set_up_library() {
   disable_intraprocess();
 }
 
+// A participant's samples, in order, until Go takes them. Each visit to Go wakes several of its threads, which
+// costs more than receiving a sample does, so samples that can wait share a visit.
+class Mailbox {
+ public:
+  void add(const shim_frame &frame, const Buffer &data, bool can_wait) {
+    std::lock_guard<std::mutex> lock(mutex);
+    const auto *head = reinterpret_cast<const uint8_t *>(&frame);
+    batch.insert(batch.end(), head, head + sizeof frame);
+    batch.insert(batch.end(), data.begin(), data.end());
+    if (!can_wait || batch.size() >= full_bytes) deliver();
+  }
+
+  void flush() {
+    std::lock_guard<std::mutex> lock(mutex);
+    if (!batch.empty()) deliver();
+  }
+
+ private:
+  static constexpr size_t full_bytes = 8192;  // A few dozen readings, so that no flush has much to do.
+
+  void deliver() {
+    shimOnSamples(batch.data(), batch.size());
+    batch.clear();
+  }
+
+  std::mutex mutex;
+  Buffer batch;
+};
+
 struct Reader : fast::DataReaderListener {
   uintptr_t owner = 0;
+  Mailbox *mailbox = nullptr;
+  bool batched = false;
 
   // Taking each sample on the receiving thread, as it arrives, keeps the order across topics.
   void on_data_available(fast::DataReader *reader) override {
-    thread_local Buffer buffer;
+    thread_local Buffer data;
     fast::SampleInfo info;
-    while (ok(reader->take_next_sample(&buffer, &info))) {
+    while (ok(reader->take_next_sample(&data, &info))) {
       if (!info.valid_data) continue;
-      shimOnSample(owner, buffer.data(), buffer.size(), to_c(info.sample_identity), to_c(info.related_sample_identity));
+      std::chrono::nanoseconds now = std::chrono::system_clock::now().time_since_epoch();
+      shim_frame frame{owner, data.size(), now.count(), to_c(info.sample_identity), to_c(info.related_sample_identity)};
+      mailbox->add(frame, data, batched);
     }
   }
 
@@ -105,6 +141,7 @@ struct shim_participant : DiscoveryListener {
   std::map<std::string, fast::Topic *> topics;
   std::list<shim_writer> writers;
   std::list<Reader> readers;
+  Mailbox mailbox;
 
   ~shim_participant() override {
     if (participant == nullptr) return;
@@ -161,7 +198,8 @@ shim_result shim_new_writer(shim_participant *self, shim_topic topic, uintptr_t 
   return guarded([&]() -> shim_result {
     auto &made = self->writers.emplace_back();
     made.owner = owner;
-    made.writer = need(self->publisher->create_datawriter(self->topic_for(topic), writer_qos(topic), &made), "a writer");
+    auto qos = writer_qos(topic);
+    made.writer = need(self->publisher->create_datawriter(self->topic_for(topic), qos, &made), "a writer");
     return {&made, to_c(made.writer->guid()), nullptr};
   });
 }
@@ -170,11 +208,15 @@ shim_result shim_new_reader(shim_participant *self, shim_topic topic, uintptr_t 
   return guarded([&]() -> shim_result {
     auto &made = self->readers.emplace_back();
     made.owner = owner;
+    made.mailbox = &self->mailbox;
+    made.batched = topic.batched;
     auto qos = endpoint_qos<fast::DataReaderQos>(topic);
     auto *reader = need(self->subscriber->create_datareader(self->topic_for(topic), qos, &made), "a reader");
     return {&made, to_c(reader->guid()), nullptr};
   });
 }
+
+void shim_flush(shim_participant *self) { self->mailbox.flush(); }
 
 void shim_close(shim_participant *self) { delete self; }
 

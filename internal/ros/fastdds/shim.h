@@ -22,6 +22,14 @@ typedef struct {
   int64_t sequence;
 } shim_sample_id;
 
+// Samples go to Go in batches, in which each one's bytes follow a frame.
+typedef struct {
+  uintptr_t owner;
+  size_t size;
+  int64_t arrived_unix_ns;
+  shim_sample_id id, related;
+} shim_frame;
+
 // The fields mean what they do in package dds.
 typedef struct {
   uint32_t domain;
@@ -36,7 +44,7 @@ typedef struct {
   const char *name;
   const char *type_name;
   const char *user_data;
-  bool reliable, latched;
+  bool reliable, latched, batched;
   int32_t depth;
   int64_t lifespan_ns;
 } shim_topic;
@@ -52,13 +60,14 @@ typedef struct {
 shim_result shim_open(shim_options options, uintptr_t owner);
 shim_result shim_new_writer(shim_participant *participant, shim_topic topic, uintptr_t owner);
 shim_result shim_new_reader(shim_participant *participant, shim_topic topic, uintptr_t owner);
+void shim_flush(shim_participant *participant);
 void shim_close(shim_participant *participant);
 
 bool shim_write(shim_writer *writer, const uint8_t *data, size_t size, shim_sample_id related);
 bool shim_wait_acknowledged(shim_writer *writer, int64_t timeout_ns);
 
 // Go has these. Fast DDS calls them on its own threads.
-void shimOnSample(uintptr_t owner, uint8_t *data, size_t size, shim_sample_id id, shim_sample_id related);
+void shimOnSamples(uint8_t *batch, size_t size);
 void shimOnMatch(uintptr_t owner, shim_guid remote, bool matched);
 void shimOnDiscovery(uintptr_t owner, shim_guid remote, shim_topic topic, bool is_writer, bool present);
 
