@@ -2,6 +2,7 @@ package selection
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -10,19 +11,20 @@ type attacker struct {
 	step  *step
 	model failureModel
 
-	limit     int  // The count of evaluations at which searching stops.
+	limit     int  // The charge at which searching stops.
 	exhausted bool // The limit has cut a search short.
 
 	// The target, set by aim.
-	target   []int // Ordered by the last failure that takes each element.
-	live     []int // The failures that take any of target, in rising order.
-	strength int   // How many of them happen.
+	target   []int
+	isLive   []uint64 // A bit for each failure that takes any of target.
+	strength int      // How many of those happen.
 
 	// The worst found since aim.
 	worst     []int
 	worstCost float64
 
 	// The state of the search.
+	live      []int   // The bits of isLive, in rising order.
 	enough    float64 // A cost at which the caller loses interest in the target.
 	failed    []int
 	isFailed  []bool // By failure.
@@ -32,19 +34,21 @@ type attacker struct {
 func (a *attacker) prepare(groups [][]int) {
 	a.model.build(a.step, groups)
 	a.isFailed = resized(a.isFailed, len(a.model.failures))
+	a.isLive = resized(a.isLive, (len(a.model.failures)+63)/64)
 }
 
 // allow sets the budget of the searches that follow.
 func (a *attacker) allow(evaluations int) {
-	a.limit = a.step.evaluations + min(evaluations, math.MaxInt-a.step.evaluations)
+	a.limit = a.step.charged + min(evaluations, math.MaxInt-a.step.charged)
 	a.exhausted = false
 }
 
-func (a *attacker) remaining() int { return a.limit - a.step.evaluations }
+// affordable returns how many evaluations of the target the budget still allows.
+func (a *attacker) affordable() int { return (a.limit - a.step.charged) / charge(a.target) }
 
 // canEvaluate is asked before each evaluation of a search, and remembers a refusal.
 func (a *attacker) canEvaluate() bool {
-	if a.remaining() <= 0 {
+	if a.step.charged >= a.limit {
 		a.exhausted = true
 	}
 	return !a.exhausted
@@ -53,19 +57,20 @@ func (a *attacker) canEvaluate() bool {
 // aim starts an attack on set with up to strength failures.
 func (a *attacker) aim(set []int, strength int) {
 	a.target = append(a.target[:0], set...)
-	slices.SortFunc(a.target, func(x, y int) int { return a.model.last(x) - a.model.last(y) })
-
-	live := a.live[:0]
-	for _, element := range a.target {
+	isLive := a.isLive
+	clear(isLive)
+	for _, element := range set {
 		for _, number := range a.model.of[element] {
-			live = append(live, number)
+			isLive[number>>6] |= 1 << (number & 63)
 		}
 	}
-	slices.Sort(live)
-	a.live = slices.Compact(live)
+	count := 0
+	for _, word := range isLive {
+		count += bits.OnesCount64(word)
+	}
 
 	// The cost is monotone, so fewer failures than allowed never hurt more.
-	a.strength = min(strength, len(a.live))
+	a.strength = min(strength, count)
 	a.worst, a.worstCost = a.worst[:0], math.NaN()
 }
 
@@ -73,14 +78,11 @@ func (a *attacker) aim(set []int, strength int) {
 // It takes one evaluation, whatever the budget.
 func (a *attacker) guess(hint []int) {
 	for _, number := range hint {
-		if _, applies := slices.BinarySearch(a.live, number); applies && len(a.failed) < a.strength {
+		if a.isLive[number>>6]&(1<<(number&63)) != 0 && len(a.failed) < a.strength {
 			a.fail(number)
 		}
 	}
-	for _, number := range a.live {
-		if len(a.failed) == a.strength {
-			break
-		}
+	for number := a.nextLive(0); len(a.failed) < a.strength; number = a.nextLive(number + 1) {
 		if !a.isFailed[number] {
 			a.fail(number)
 		}
@@ -89,14 +91,29 @@ func (a *attacker) guess(hint []int) {
 	a.restore(0)
 }
 
+// nextLive returns the first live failure whose number is at least from, or −1.
+func (a *attacker) nextLive(from int) int {
+	for ; from>>6 < len(a.isLive); from = (from | 63) + 1 {
+		if word := a.isLive[from>>6] >> (from & 63); word != 0 {
+			return from + bits.TrailingZeros64(word)
+		}
+	}
+	return -1
+}
+
 // search follows guess. It finds the worst removal, unless it first finds one that costs enough or
 // exhausts the budget.
 func (a *attacker) search(enough float64) {
-	a.enough = enough
+	a.enough, a.live = enough, a.live[:0]
+	for number := a.nextLive(0); number >= 0; number = a.nextLive(number + 1) {
+		a.live = append(a.live, number)
+	}
 	if a.strength == 0 || a.strength == len(a.live) || a.worstCost >= enough {
 		return
 	}
-	if binomial(len(a.live), a.strength) > float64(a.remaining()) {
+
+	slices.SortFunc(a.target, func(x, y int) int { return a.model.last(x) - a.model.last(y) })
+	if binomial(len(a.live), a.strength) > float64(a.affordable()) {
 		a.removeGreedily()
 	}
 	a.survivors = a.survivors[:0]
@@ -106,7 +123,7 @@ func (a *attacker) search(enough float64) {
 // removeGreedily adds the most harmful failure, again and again. It gives a good estimate where
 // branch will not finish. To stay within half the budget, each round tries only the likeliest failures.
 func (a *attacker) removeGreedily() {
-	width := a.remaining() / 2 / a.strength
+	width := a.affordable() / 2 / a.strength
 	if width < 2 {
 		return
 	}

@@ -20,10 +20,6 @@ type Bound struct {
 	Evaluations int // How many sets were given a cost.
 }
 
-// smallSet is the largest set on which the lower bound may spend the whole budget. An evaluation
-// takes time in proportion to its set, so a larger one gets fewer evaluations.
-const smallSet = 16
-
 // Bound attacks a selection with the worst problem.Beta failures.
 //
 // The selection need not come from Select: fill in Selected alone to attack any set of candidates.
@@ -58,19 +54,16 @@ func (s *Selector) Bound(objective Objective, problem Problem, selection Selecti
 
 // lowerBound follows an attack on the selection, and attacks the set of all candidates. Any choice
 // is a part of that set, so it suffers at least as much from the same failures. Every removal gives
-// a valid bound; the search only makes it tighter.
+// a valid bound; what is left of the budget only makes it tighter.
 func (s *Selector) lowerBound() float64 {
 	if s.step.beta == s.step.alpha {
 		return s.step.cost(nil)
 	}
 
-	a, all := &s.attacker, s.step.candidates
-	budget := a.remaining() / ((len(all) + smallSet - 1) / smallSet)
+	a := &s.attacker
 	s.failures = append(s.failures[:0], a.worst...)
-
-	a.aim(all, s.step.beta)
+	a.aim(s.step.candidates, s.step.beta)
 	a.guess(s.failures)
-	a.allow(budget)
 	a.search(math.Inf(1))
 	return a.worstCost
 }

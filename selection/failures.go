@@ -10,8 +10,9 @@ import (
 type failureModel struct {
 	failures []failure
 	of       [][]int   // By element: the numbers of the failures that take it, in rising order.
-	alone    []float64 // By position among the candidates.
-	members  []int     // The elements of all failures, end to end.
+	alone    []float64 // By element: its cost on its own.
+	scores   []float64
+	members  []int // The elements of all failures, end to end.
 }
 
 type failure struct {
@@ -21,7 +22,7 @@ type failure struct {
 
 // build takes one evaluation for each candidate and each group.
 func (m *failureModel) build(s *step, groups [][]int) {
-	m.alone = s.scoreAlone(m.alone, s.objective)
+	m.scores, m.alone = s.scoreAlone(m.scores, s.objective), resized(m.alone, len(s.roles))
 	m.failures, m.members = m.failures[:0], m.members[:0]
 
 	for _, group := range groups {
@@ -34,8 +35,9 @@ func (m *failureModel) build(s *step, groups [][]int) {
 
 	s.grant(roleMarked, m.members)
 	for i, element := range s.candidates {
+		m.alone[element] = m.scores[i]
 		if !s.is(element, roleMarked) {
-			m.failures = append(m.failures, failure{m.alone[i], len(m.members), len(m.members) + 1})
+			m.failures = append(m.failures, failure{m.scores[i], len(m.members), len(m.members) + 1})
 			m.members = append(m.members, element)
 		}
 	}

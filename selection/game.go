@@ -60,7 +60,7 @@ func (g Game) play(history [][]int, choices func(history [][]int) [][]int) float
 func allChoices(problem *Problem) [][]int {
 	var s step
 	s.load(nil, problem)
-	free := slices.DeleteFunc(slices.Clone(s.candidates), func(element int) bool { return s.is(element, roleRequired) })
+	free := s.appendOptional(nil)
 
 	var choices [][]int
 	for mask := range 1 << len(free) {

@@ -6,10 +6,9 @@ import "math"
 type greedy struct {
 	step *step
 
-	alone []float64 // The cost of each candidate on its own, by position among the candidates.
 	kept  []int     // The paper's Sₜ,₂.
 	open  []int     // The candidates not yet chosen, in tie-break order.
-	costs []float64 // By position in open.
+	costs []float64 // By position among the candidates while the bait is chosen, and then in open.
 	heap  []float64
 }
 
@@ -18,31 +17,37 @@ func (g *greedy) choose(baitSize int, baitObjective Objective) {
 	s := g.step
 	s.grant(roleChosen, s.required)
 
-	scored := false // Whether g.alone holds costs under the step's own objective.
+	scored := false // Whether g.costs holds costs under the step's own objective.
 	if baitSize > 0 {
 		if scored = baitObjective == nil; scored {
 			baitObjective = s.objective
 		}
-		g.alone = s.scoreAlone(g.alone, baitObjective)
+		g.costs = s.scoreAlone(g.costs, baitObjective)
 		g.chooseBait(baitSize)
 	}
 
 	// The rest is chosen as if the bait were lost, so the bait stays out of kept.
-	kept, open, costs := g.kept[:0], g.open[:0], resized(g.costs, len(s.candidates))
-	for i, element := range s.candidates {
-		switch s.roles[element] & (roleChosen | roleBait) {
-		case roleChosen:
-			kept = append(kept, element)
-		case 0:
-			if scored {
-				costs[len(open)] = g.alone[i]
-			}
-			open = append(open, element)
+	g.kept = g.kept[:0]
+	for _, element := range s.required {
+		if !s.is(element, roleBait) {
+			g.kept = append(g.kept, element)
 		}
 	}
-	g.kept, g.open, g.costs = kept, open, costs
+	g.listOpen()
+	g.fill(s.alpha-baitSize-len(g.kept), scored && len(g.kept) == 0)
+}
 
-	g.fill(s.alpha-baitSize-len(kept), scored && len(kept) == 0)
+// listOpen also moves the open candidates' entries of g.costs to their new positions.
+func (g *greedy) listOpen() {
+	candidates, roles := g.step.candidates, g.step.roles
+	open, costs := resized(g.open, len(candidates)), resized(g.costs, len(candidates))
+
+	count := 0
+	for i, element := range candidates {
+		open[count], costs[count] = element, costs[i]
+		count += 1 - roles[element].count(roleChosen)
+	}
+	g.open, g.costs = open[:count], costs
 }
 
 // fill is lines 5 to 8 of Algorithm 1. If scored, g.costs already holds the first round's costs.
@@ -103,7 +108,7 @@ func (g *greedy) grantBest(r role, count int, mask, want role) {
 		return
 	}
 	candidates, roles := g.step.candidates, g.step.roles
-	alone := g.alone[:len(candidates)]
+	alone := g.costs[:len(candidates)]
 
 	heap := resized(g.heap, count)
 	for i := range heap {

@@ -48,8 +48,11 @@ const tieTolerance = 1e-12
 
 // tieMargin returns how far another cost may lie from this one and still be tied with it.
 func tieMargin(cost float64) float64 {
-	if size := math.Abs(cost); size <= math.MaxFloat64 {
-		return tieTolerance * size
+	if cost < 0 {
+		cost = -cost
+	}
+	if cost <= math.MaxFloat64 {
+		return tieTolerance * cost
 	}
 	return 0
 }

@@ -37,10 +37,15 @@ const (
 	roleMarked // Scratch: whoever sets it clears it again.
 )
 
+// count returns 1 if r includes flag, and 0 if not. Adding it to an index filters a list without
+// branches, which a processor would often mispredict.
+func (r role) count(flag role) int { return int((r & flag) / flag) }
+
 // A step is a Problem in canonical form, with its objective and the count of evaluations so far.
 type step struct {
 	objective   Objective
 	evaluations int
+	charged     int // The evaluations of single sets, as a budget counts them.
 
 	candidates  []int
 	required    []int
@@ -49,7 +54,7 @@ type step struct {
 }
 
 func (s *step) load(objective Objective, problem *Problem) {
-	s.objective, s.evaluations = objective, 0
+	s.objective, s.evaluations, s.charged = objective, 0, 0
 
 	size := 0
 	for _, element := range problem.Candidates {
@@ -94,10 +99,10 @@ func (s *step) revoke(r role, elements []int) {
 	}
 }
 
-// appendWith appends the candidates that have role r, in tie-break order.
-func (s *step) appendWith(dst []int, r role) []int {
+// appendOptional appends the candidates that are not required.
+func (s *step) appendOptional(dst []int) []int {
 	for _, element := range s.candidates {
-		if s.roles[element]&r != 0 {
+		if !s.is(element, roleRequired) {
 			dst = append(dst, element)
 		}
 	}
@@ -117,8 +122,15 @@ func (s *step) appendCandidates(dst, elements []int) []int {
 	return dst
 }
 
+// smallSet is the size of the largest set whose evaluation a budget counts once.
+const smallSet = 16
+
+// charge returns what an evaluation counts for. Its time grows with its set, and a budget must bound time.
+func charge(set []int) int { return 1 + (len(set)-1)/smallSet }
+
 func (s *step) cost(set []int) float64 {
 	s.evaluations++
+	s.charged += charge(set)
 	return orWorst(s.objective.Cost(set))
 }
 

@@ -31,7 +31,8 @@ func (s *search) run() bool {
 	s.consider(s.best)
 	s.consider(s.trial)
 
-	s.rank()
+	s.ranked = s.step.appendOptional(s.ranked[:0])
+	s.rank(s.ranked)
 	for s.swap() {
 	}
 
@@ -40,19 +41,10 @@ func (s *search) run() bool {
 	return !s.attacker.exhausted
 }
 
-func (s *search) rank() {
-	// Sort positions among the candidates, then turn them into elements.
-	s.ranked = s.ranked[:0]
-	for i, element := range s.step.candidates {
-		if !s.step.is(element, roleRequired) {
-			s.ranked = append(s.ranked, i)
-		}
-	}
+// rank puts the best alone first.
+func (s *search) rank(elements []int) {
 	alone := s.attacker.model.alone
-	slices.SortFunc(s.ranked, func(i, j int) int { return cmp.Or(cmp.Compare(alone[i], alone[j]), i-j) })
-	for i, position := range s.ranked {
-		s.ranked[i] = s.step.candidates[position]
-	}
+	slices.SortStableFunc(elements, func(a, b int) int { return cmp.Compare(alone[a], alone[b]) })
 }
 
 // consider makes choice the best one if its worst case is lower, and reports whether it did.
@@ -68,6 +60,7 @@ func (s *search) consider(choice []int) bool {
 		return false
 	}
 	s.best, s.toBeat = append(s.best[:0], choice...), a.worstCost-tieMargin(a.worstCost)
+	s.rank(s.best)
 	return true
 }
 
@@ -98,9 +91,10 @@ func (s *search) swap() bool {
 	return improved
 }
 
+// swapIn gives up the weakest member first, so that the choice also stays good when nothing fails.
 func (s *search) swapIn(outsider int) bool {
 	s.trial = append(s.trial[:0], s.best...)
-	for i, member := range s.trial {
+	for i, member := range slices.Backward(s.trial) {
 		if s.step.is(member, roleRequired) {
 			continue
 		}

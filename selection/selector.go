@@ -2,13 +2,16 @@ package selection
 
 import "math/rand/v2"
 
-// The default budgets, in evaluations. They settle a problem of 13 elements exactly.
+// The default budgets, in evaluations. They are meant for the dozen or so sensors of a vehicle.
 const (
 	DefaultSearchBudget = 20_000
 	DefaultBoundBudget  = 4_096
 )
 
 // Options configure a Selector. The zero value is valid.
+//
+// A budget counts an evaluation once for every 16 elements of its set, rounded up, so that it bounds
+// the time at any size.
 type Options struct {
 	// Seed starts the stream of the Random policy.
 	Seed uint64
@@ -68,7 +71,7 @@ func NewSelector(options Options) *Selector {
 // Select chooses problem.Alpha of the candidates. It panics if policy is not one of Policies.
 //
 // With n candidates, Resilient takes at most n·max(α−β, 1) evaluations, and n more if the problem
-// has a BaitObjective or required elements.
+// has a BaitObjective.
 func (s *Selector) Select(policy Policy, objective Objective, problem Problem) Selection {
 	s.step.load(objective, &problem)
 
@@ -86,20 +89,26 @@ func (s *Selector) Select(policy Policy, objective Objective, problem Problem) S
 		panic("selection: unknown " + policy.String())
 	}
 
-	s.selected = s.step.appendWith(s.selected[:0], roleChosen)
-	s.bait = s.step.appendWith(s.bait[:0], roleBait)
+	s.listChoice()
 	return Selection{Selected: s.selected, Bait: s.bait, Optimal: optimal, Evaluations: s.step.evaluations}
+}
+
+func (s *Selector) listChoice() {
+	// Every candidate is written after those listed so far, so each list needs one spare place.
+	selected, bait := resized(s.selected, s.step.alpha+1), resized(s.bait, s.step.beta+1)
+	selectedCount, baitCount, roles := 0, 0, s.step.roles
+	for _, element := range s.step.candidates {
+		selected[selectedCount], bait[baitCount] = element, element
+		selectedCount += roles[element].count(roleChosen)
+		baitCount += roles[element].count(roleBait)
+	}
+	s.selected, s.bait = selected[:selectedCount], bait[:baitCount]
 }
 
 func (s *Selector) chooseAtRandom() {
 	s.step.grant(roleChosen, s.step.required)
 
-	pool := s.shuffled[:0]
-	for _, element := range s.step.candidates {
-		if !s.step.is(element, roleRequired) {
-			pool = append(pool, element)
-		}
-	}
+	pool := s.step.appendOptional(s.shuffled[:0])
 	s.shuffled = pool
 
 	draws := s.step.alpha - len(s.step.required)
@@ -127,7 +136,11 @@ func (s *Selector) chooseExactly(problem *Problem) bool {
 
 // takeChoice appends the chosen elements to dst, and leaves nothing chosen.
 func (s *Selector) takeChoice(dst []int) []int {
-	dst = s.step.appendWith(dst, roleChosen)
+	for _, element := range s.step.candidates {
+		if s.step.is(element, roleChosen) {
+			dst = append(dst, element)
+		}
+	}
 	s.step.revoke(roleChosen|roleBait, dst)
 	return dst
 }
