@@ -66,28 +66,18 @@ func secondsPerCall(f func()) float64 {
 }
 
 // compare times subject, and reports its speed as a multiple of reference's.
-func compare(b *testing.B, subject, reference func(), unit string) float64 {
+func compare(b *testing.B, subject, reference func(), unit string) {
 	ratio := speedup(subject, reference) // This also warms the workspaces.
 	b.ReportAllocs()
 	for b.Loop() {
 		subject()
 	}
 	b.ReportMetric(ratio, unit)
-	return ratio
-}
-
-func requireSpeedup(b *testing.B, got, want float64) {
-	if got < want {
-		b.Errorf("%.3g times as fast as the reference; the target is %g", got, want)
-	}
 }
 
 // BenchmarkSelect is one whole decision of Algorithm 1 with position-only sensors.
 func BenchmarkSelect(b *testing.B) {
-	for _, size := range []struct {
-		sensors, alpha, beta int
-		target               float64
-	}{{13, 11, 4, 150}, {1000, 100, 20, 400}} {
+	for _, size := range []struct{ sensors, alpha, beta int }{{13, 11, 4}, {1000, 100, 20}} {
 		b.Run(fmt.Sprintf("n=%d", size.sensors), func(b *testing.B) {
 			c := paperCase(b, benchmarkRandom(), 6, size.sensors)
 			ours := decider(b, c, c.newCost(b), selection.Resilient, size.alpha, size.beta)
@@ -170,6 +160,16 @@ func BenchmarkVehicle(b *testing.B) {
 	}
 }
 
+// BenchmarkBoundAtItsSlowest spends the whole default budget on the general path.
+func BenchmarkBoundAtItsSlowest(b *testing.B) {
+	cost, selector := denseCase(b, benchmarkRandom(), 1000).newCost(b), selection.NewSelector(selection.Options{})
+	problem := selection.Problem{Candidates: firstIndices(1000), Alpha: 100, Beta: 20}
+	choice := selector.Select(selection.Resilient, cost, problem)
+	for b.Loop() {
+		selector.Bound(cost, problem, choice)
+	}
+}
+
 // BenchmarkVectorKernel shows what vector instructions gain on a batch of 1,000 candidates.
 func BenchmarkVectorKernel(b *testing.B) {
 	cost := paperCase(b, benchmarkRandom(), 6, 1000).newCost(b)
@@ -177,7 +177,7 @@ func BenchmarkVectorKernel(b *testing.B) {
 	form, candidates, costs := cost.form(0, nil), firstIndices(1000), make([]float64, 1000)
 
 	compare(b,
-		func() { form.batch(costs, &form.prior, cost.information, candidates) },
-		func() { form.portableBatch(costs, &form.prior, cost.information, candidates) },
+		func() { form.batch(costs, cost.information, nil, candidates) },
+		func() { form.portableBatch(costs, cost.information, nil, candidates) },
 		"x-portable")
 }

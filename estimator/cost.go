@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -20,18 +21,22 @@ import (
 type Cost struct {
 	states int
 
-	covariance []float64 // As factorLDL leaves it.
-	weight     []float64 // The rows of a matrix F with M = FᵀF, one for each unit of M's rank.
+	covariance *mat.SymDense
+	weight     sparseRows // F, where M = FᵀF. It has as many rows as M has rank.
 
-	sensors      []whitenedSensor
-	information  []symmetric3 // By sensor: HᵀR⁻¹H if it is position-only, and zero otherwise.
+	sensors     []whitenedSensor
+	information []symmetric3 // By sensor: HᵀR⁻¹H if it is position-only, and zero otherwise.
+
+	// The rest is derived from the fields above when it is needed.
+	stale, staleKeys bool
+
 	keys         []formKey    // By sensor: zero if it is position-only.
-	generalCount int          // How many sensors are not position-only.
+	generalCount int          // How many sensors are not.
+	forms        []cachedForm // By key.
+	uncachedForm positionForm
 
-	// What is derived from the fields above, and rebuilt by refresh.
-	stale  staleness
-	fusion fusionStack
-	forms  formCache
+	fusion   fusionStack
+	factored bool // Whether fusion holds the prior.
 
 	// Workspaces.
 	factor    []float64
@@ -40,13 +45,17 @@ type Cost struct {
 	extended  []int
 }
 
-type staleness uint8
+// A formKey stands for a set of general sensors: each of the first few has a bit of its own, and all
+// the others share one that is too high for the cache. A vehicle has only a few, such as receivers
+// with estimated offsets, so nearly every evaluation finds its closed form ready.
+type formKey uint16
 
-const (
-	stalePrior staleness = 1 << iota
-	staleSensors
-	staleKeys
-)
+const cachedSensors = 8
+
+type cachedForm struct {
+	form  positionForm
+	known bool
+}
 
 // NewCost returns a Cost for sensors numbered from 0. At first the covariance and the weight are
 // zero, and the sensors measure nothing. It panics if states < 1 or sensors < 0.
@@ -56,25 +65,43 @@ func NewCost(states, sensors int) *Cost {
 	}
 	return &Cost{
 		states:      states,
-		covariance:  make([]float64, states*states),
-		weight:      make([]float64, 0, states*states),
+		covariance:  mat.NewSymDense(states, nil),
 		factor:      make([]float64, states*states),
 		sensors:     make([]whitenedSensor, sensors),
 		information: make([]symmetric3, sensors),
 		keys:        make([]formKey, sensors),
 		general:     make([]int, 0, sensors),
 		extended:    make([]int, 0, sensors),
-		stale:       stalePrior | staleKeys,
+		stale:       true,
+		staleKeys:   true,
 	}
 }
 
 // SetCovariance sets Σ(∅), the covariance before any sensor is fused. It may be singular.
+// Entries that are not finite and negative variances are refused. That it is positive semidefinite is
+// taken on trust, so that a filter's rounding errors cannot stop a decision.
 func (c *Cost) SetCovariance(covariance *mat.SymDense) error {
-	if err := c.factorize(covariance); err != nil {
-		return fmt.Errorf("the covariance %w", err)
+	if size := covariance.SymmetricDim(); size != c.states {
+		return fmt.Errorf("the covariance is %d×%[1]d, but there are %d states", size, c.states)
 	}
-	c.covariance, c.factor = c.factor, c.covariance
-	c.stale |= stalePrior
+
+	source, n := covariance.RawSymmetric(), c.states
+	for i := range n {
+		row, zero := source.Data[i*source.Stride+i:i*source.Stride+n], 0.0
+		for _, entry := range row {
+			zero += entry - entry // NaN unless the entry is finite.
+		}
+		if zero != 0 || row[0] < 0 {
+			return fmt.Errorf("row %d of the covariance is not finite, or its variance is negative", i)
+		}
+	}
+
+	if source.Stride == n {
+		copy(c.covariance.RawSymmetric().Data, source.Data)
+	} else {
+		c.covariance.CopySym(covariance)
+	}
+	c.stale = true
 	return nil
 }
 
@@ -86,36 +113,18 @@ func (c *Cost) SetWeight(weight *mat.SymDense) error {
 		return fmt.Errorf("the weight is %d×%[1]d, but there are %d states", size, c.states)
 	}
 	if _, ok := factorLDL(c.factor, weight); !ok {
-		return fmt.Errorf("the weight %w", errNotSemidefinite)
+		return errors.New("the weight must be finite and positive semidefinite")
 	}
 
-	c.weight = c.weight[:0]
+	c.weight.reset()
 	for j := range size {
-		column := c.factor[j*size : (j+1)*size]
-		if column[j] == 0 {
-			continue
-		}
-		c.weight = c.weight[:len(c.weight)+c.states]
-		row := c.weight[len(c.weight)-c.states:]
-		clear(row)
-		row[j] = math.Sqrt(column[j])
-		for i := j + 1; i < size; i++ {
-			row[i] = row[j] * column[i]
+		if column := c.factor[j*size+j : (j+1)*size]; column[0] > 0 {
+			scale := math.Sqrt(column[0])
+			column[0] = 1
+			c.weight.appendRow(scale, column, j)
 		}
 	}
-	c.stale |= stalePrior
-	return nil
-}
-
-var errNotSemidefinite = errors.New("must be finite and positive semidefinite")
-
-func (c *Cost) factorize(m *mat.SymDense) error {
-	if size := m.SymmetricDim(); size != c.states {
-		return fmt.Errorf("is %d×%[1]d, but there are %d states", size, c.states)
-	}
-	if _, ok := factorLDL(c.factor, m); !ok {
-		return errNotSemidefinite
-	}
+	c.stale = true
 	return nil
 }
 
@@ -130,13 +139,10 @@ func (c *Cost) SetSensor(index int, sensor Sensor) error {
 
 	model := &c.sensors[index]
 	wasGeneral := model.general
-	c.whitening.store(model, c.states)
-	c.information[index] = model.positionInformation()
+	model.copyFrom(&c.whitening.result)
+	model.positionInformation(&c.information[index])
 
-	c.stale |= staleSensors
-	if model.general != wasGeneral {
-		c.stale |= staleKeys
-	}
+	c.stale, c.staleKeys = true, c.staleKeys || model.general != wasGeneral
 	return nil
 }
 
@@ -144,111 +150,106 @@ func (c *Cost) SetSensor(index int, sensor Sensor) error {
 func (c *Cost) Cost(set []int) float64 {
 	c.refresh()
 	if c.hasClosedForm() {
-		var information symmetric3
-		key := c.split(set, &information)
-		if cost, ok := c.form(key, c.general).cost(&information); ok {
+		if cost, ok := c.form(c.key(set), set).cost(c.information, set); ok {
 			return cost
 		}
 	}
-	return c.fusion.fuse(set, c.sensors).cost(0)
+	return c.fuse(set).cost(0)
 }
 
 // CostsWith stores the cost of set ∪ {candidates[i]} in costs[i], for every candidate.
 func (c *Cost) CostsWith(costs []float64, set, candidates []int) {
 	c.refresh()
 	costs = costs[:len(candidates)]
-	if c.hasClosedForm() && c.closedFormCostsWith(costs, set, candidates) {
+
+	// The closed form settles the position-only candidates at once. A general one changes the form.
+	settled := c.hasClosedForm() && c.form(c.key(set), set).batch(costs, c.information, set, candidates)
+	if settled && c.generalCount == 0 {
 		return
 	}
 
 	c.extended = append(append(c.extended[:0], set...), 0)
 	for i, candidate := range candidates {
-		c.extended[len(set)] = candidate
-		costs[i] = c.fusion.fuse(c.extended, c.sensors).cost(0)
-	}
-}
-
-// closedFormCostsWith reports false if any of the costs is too ill-conditioned for the closed form.
-func (c *Cost) closedFormCostsWith(costs []float64, set, candidates []int) bool {
-	var information symmetric3
-	key := c.split(set, &information)
-	if !c.form(key, c.general).costsWith(costs, &information, c.information, candidates) {
-		return false
-	}
-	if c.generalCount == 0 {
-		return true
-	}
-
-	// A general candidate changes the form rather than the information.
-	for i, candidate := range candidates {
-		if c.keys[candidate] == 0 {
-			continue
+		if !settled || c.keys[candidate] != 0 {
+			c.extended[len(set)] = candidate
+			costs[i] = c.Cost(c.extended)
 		}
-		cost, ok := c.form(key|c.keys[candidate], append(c.general, candidate)).cost(&information)
-		if !ok {
-			return false
-		}
-		costs[i] = cost
 	}
-	return true
 }
 
 func (c *Cost) hasClosedForm() bool {
 	return c.states >= positionStates && c.generalCount < len(c.sensors)
 }
 
-// split sums the information of the position-only sensors in set, and lists the others in c.general.
-func (c *Cost) split(set []int, information *symmetric3) formKey {
-	var xx, xy, xz, yy, yz, zz float64
-	for _, sensor := range set {
-		j := &c.information[sensor]
-		xx, xy, xz, yy, yz, zz = xx+j.xx, xy+j.xy, xz+j.xz, yy+j.yy, yz+j.yz, zz+j.zz
-	}
-	*information = symmetric3{xx, xy, xz, yy, yz, zz}
-
-	var key formKey
-	c.general = c.general[:0]
+func (c *Cost) key(set []int) (key formKey) {
 	if c.generalCount > 0 {
 		for _, sensor := range set {
-			if c.keys[sensor] != 0 {
-				key |= c.keys[sensor]
-				c.general = append(c.general, sensor)
-			}
+			key |= c.keys[sensor]
 		}
 	}
 	return key
 }
 
-// form returns the closed form that holds once the general sensors, whose key is given, are fused.
-func (c *Cost) form(key formKey, general []int) *positionForm {
-	form, known := c.forms.slot(key)
-	if !known {
-		form.derive(c.fusion.fuse(general, c.sensors))
+// form returns the closed form that holds once the general sensors of set, which key stands for, are fused.
+func (c *Cost) form(key formKey, set []int) *positionForm {
+	if int(key) < len(c.forms) && c.forms[key].known {
+		return &c.forms[key].form
 	}
+	return c.deriveForm(key, set)
+}
+
+func (c *Cost) deriveForm(key formKey, set []int) *positionForm {
+	form := &c.uncachedForm
+	if int(key) < len(c.forms) {
+		form, c.forms[key].known = &c.forms[key].form, true
+	}
+	if key == 0 {
+		form.fromEntries(c.covariance.RawSymmetric().Data, c.states, &c.weight)
+		return form
+	}
+
+	c.general = c.general[:0]
+	for _, sensor := range set {
+		if c.keys[sensor] != 0 {
+			c.general = append(c.general, sensor)
+		}
+	}
+	form.fromFactors(c.fuse(c.general))
 	return form
 }
 
+// fuse is the general path.
+func (c *Cost) fuse(set []int) factoredCovariance {
+	if !c.factored {
+		factorLDL(c.factor, c.covariance)
+		c.fusion.setPrior(c.states, c.factor, &c.weight)
+		c.factored = true
+	}
+	return c.fusion.fuse(set, c.sensors)
+}
+
 func (c *Cost) refresh() {
-	if c.stale != 0 {
+	if c.stale {
 		c.rebuild()
 	}
 }
 
 func (c *Cost) rebuild() {
-	if c.stale&staleKeys != 0 {
+	if c.staleKeys {
 		c.generalCount = 0
 		for i := range c.sensors {
 			c.keys[i] = 0
 			if c.sensors[i].general {
-				c.keys[i] = keyOfGeneralSensor(c.generalCount)
+				c.keys[i] = 1 << min(c.generalCount, cachedSensors)
 				c.generalCount++
 			}
 		}
+		size := 1 << min(c.generalCount, cachedSensors)
+		c.forms = slices.Grow(c.forms[:0], size)[:size]
 	}
-	if c.stale&stalePrior != 0 {
-		c.fusion.setPrior(c.states, c.covariance, c.weight)
+
+	for i := range c.forms {
+		c.forms[i].known = false
 	}
-	c.fusion.forget()
-	c.forms.reset(c.generalCount)
-	c.stale = 0
+	c.stale, c.staleKeys, c.factored = false, false, false
 }

@@ -14,7 +14,7 @@ const (
 
 // factorLDL factors a positive semidefinite m as LDLᵀ, with L unit lower triangular, and returns the
 // rank. Column j goes to dst[j·n+j : (j+1)·n], with Dⱼ in place of L's 1. It reports false if m is
-// not finite or is clearly indefinite.
+// not finite or is clearly indefinite; a negative pivot is taken for zero all the same.
 //
 // gonum's Cholesky refuses singular matrices, and estimates a condition number that is not needed here.
 func factorLDL(dst []float64, m *mat.SymDense) (rank int, ok bool) {
@@ -28,20 +28,16 @@ func factorLDL(dst []float64, m *mat.SymDense) (rank int, ok bool) {
 		}
 	}
 
+	ok = true
 	for j := range n {
 		column := dst[j*n+j : (j+1)*n]
 		pivot, scale := column[0], raw.Data[j*raw.Stride+j]
-		if !(pivot >= -indefinitePivot*scale && scale <= math.MaxFloat64) {
-			return 0, false
-		}
-
-		if pivot <= zeroPivot*scale || pivot < minNormalFloat {
+		if !(pivot > zeroPivot*scale && pivot >= minNormalFloat) {
 			// The state is a function of those before it, so it can share nothing more with the rest.
+			ok = ok && pivot >= -indefinitePivot*scale && scale <= math.MaxFloat64
 			for i := 1; i < len(column); i++ {
 				limit := indefinitePivot * max(scale, minNormalFloat) * raw.Data[(j+i)*raw.Stride+j+i]
-				if !(column[i]*column[i] <= limit) {
-					return 0, false
-				}
+				ok = ok && column[i]*column[i] <= limit
 			}
 			clear(column)
 			continue
@@ -55,7 +51,7 @@ func factorLDL(dst []float64, m *mat.SymDense) (rank int, ok bool) {
 			column[i] = l
 		}
 	}
-	return rank, true
+	return rank, ok
 }
 
 // minNormalFloat is the smallest float64 with full precision. Its inverse is finite.

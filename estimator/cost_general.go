@@ -31,7 +31,7 @@ func (f factoredCovariance) cost(first int) float64 {
 // update fuses a scalar measurement of unit variance by Bierman's algorithm, which needs no square
 // root and cannot make a variance negative. Z follows L, as its rows are combinations of L's.
 // It takes O(n²) time. gain is a workspace of one column.
-func (f factoredCovariance) update(row []measurementTerm, gain []float64) {
+func (f factoredCovariance) update(row []sparseTerm, gain []float64) {
 	clear(gain)
 	variance, inverse := 1.0, 1.0 // Of the innovation, from the columns so far.
 	first := len(row)             // row[first:] are the terms on states after j.
@@ -80,27 +80,29 @@ func (s *fusionStack) level(depth int) factoredCovariance {
 	return factoredCovariance{s.states, s.stride, s.levels[depth*size : (depth+1)*size]}
 }
 
-// setPrior takes the result of factorLDL and the rows of F.
-func (s *fusionStack) setPrior(states int, covariance, weight []float64) {
-	s.states, s.stride = states, states+len(weight)/states
-	s.levels = slices.Grow(s.levels[:0], states*s.stride)[:states*s.stride]
-	s.gain = slices.Grow(s.gain[:0], s.stride)[:s.stride]
+// setPrior takes the result of factorLDL, and F.
+func (s *fusionStack) setPrior(states int, covariance []float64, weight *sparseRows) {
+	stride := states + len(weight.ends)
+	prior := slices.Grow(s.levels[:0], states*stride)[:states*stride]
+	s.states, s.stride, s.levels, s.fused = states, stride, prior, s.fused[:0]
+	s.gain = slices.Grow(s.gain[:0], stride)[:stride]
 
+	clear(prior)
 	for j := range states {
-		column := s.levels[j*s.stride : (j+1)*s.stride]
-		copy(column, covariance[j*states:(j+1)*states])
-		below := column[j+1 : states]
-		for k, start := states, j; k < len(column); k, start = k+1, start+states {
-			z := weight[start]
-			for i, f := range weight[start+1:][:len(below)] {
-				z += f * below[i]
+		copy(prior[j*stride:], covariance[j*states:(j+1)*states])
+	}
+
+	// Row k of Z is a combination of the rows of L.
+	for k := range weight.ends {
+		for _, term := range weight.row(k) {
+			z := states + k
+			for l := term.state; l < term.state*stride; l, z = l+stride, z+stride {
+				prior[z] += term.coefficient * prior[l]
 			}
-			column[k] = z
+			prior[z] += term.coefficient
 		}
 	}
 }
-
-func (s *fusionStack) forget() { s.fused = s.fused[:0] }
 
 // fuse returns the covariance after set. It is valid until the next call.
 func (s *fusionStack) fuse(set []int, sensors []whitenedSensor) factoredCovariance {
@@ -114,10 +116,9 @@ func (s *fusionStack) fuse(set []int, sensors []whitenedSensor) factoredCovarian
 		s.fused = append(s.fused[:depth], set[depth])
 		s.levels = append(s.levels[:(depth+1)*size], s.level(depth).data...)
 
-		covariance, sensor, start := s.level(depth+1), &sensors[set[depth]], 0
-		for _, end := range sensor.rowEnds {
-			covariance.update(sensor.terms[start:end], s.gain)
-			start = end
+		covariance, sensor := s.level(depth+1), &sensors[set[depth]]
+		for i := range sensor.ends {
+			covariance.update(sensor.row(i), s.gain)
 		}
 	}
 	return s.level(len(set))

@@ -2,6 +2,6 @@
 
 package estimator
 
-func (f *positionForm) batch(costs []float64, base *symmetric3, information []symmetric3, candidates []int) bool {
-	return f.portableBatch(costs, base, information, candidates)
+func (f *positionForm) batch(costs []float64, information []symmetric3, set, candidates []int) bool {
+	return f.portableBatch(costs, information, set, candidates)
 }

@@ -1,9 +1,6 @@
 package estimator
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // positionStates is the number of leading states that the closed form takes for the position.
 const positionStates = 3
@@ -32,112 +29,137 @@ func (m *symmetric3) addOuter(scale, x, y, z float64) {
 //	cost(J) = trace(M·cov(e)) + trace(GᵀMG·(cov(p)⁻¹ + J)⁻¹).
 type positionForm struct {
 	prior    symmetric3 // cov(p)⁻¹; NaN if cov(p) is close to singular.
-	weight   symmetric3 // GᵀMG, with the entries off the diagonal doubled.
+	weight   symmetric3 // GᵀMG
 	residual float64    // trace(M·cov(e))
 }
 
-func (f *positionForm) derive(covariance factoredCovariance) {
-	x, y, z := covariance.column(0), covariance.column(1), covariance.column(2)
-	dx, dy, dz := x[0], y[1], z[2]
-	yx, zx, zy := x[1], x[2], y[2]
+// positionFactor is cov(p) = LDLᵀ: the diagonal of D⁻¹, and the entries of L below its diagonal.
+type positionFactor struct{ overX, overY, overZ, yx, zx, zy float64 }
 
-	*f = positionForm{residual: covariance.cost(positionStates)}
-	if !(dx > 0 && dy > minPivot*yx*yx*dx && dz > minPivot*(zx*zx*dx+zy*zy*dy)) {
+// begin sets the prior, clears the rest, and reports whether cov(p) is far enough from singular.
+func (f *positionForm) begin(l *positionFactor) bool {
+	*f = positionForm{}
+	x, y, z := l.overX, l.overY, l.overZ
+	if !(x > 0 && y > 0 && z > 0 && minPivot*l.yx*l.yx*y < x && minPivot*z*(l.zx*l.zx*y+l.zy*l.zy*x) < x*y) {
 		f.prior.xx = math.NaN()
+		return false
+	}
+	f.prior.xx = x
+	f.prior.addOuter(y, -l.yx, 1, 0)
+	f.prior.addOuter(z, l.yx*l.zy-l.zx, -l.zy, 1)
+	return true
+}
+
+// timesInverse returns the row (x, y, z)·L⁻¹.
+func (l *positionFactor) timesInverse(x, y, z float64) (float64, float64, float64) {
+	y -= l.zy * z
+	return x - l.yx*y - l.zx*z, y, z
+}
+
+// fromFactors derives the form from the general path's covariance, where FG = (Z's first columns)·L⁻¹.
+func (f *positionForm) fromFactors(covariance factoredCovariance) {
+	x, y, z := covariance.column(0), covariance.column(1), covariance.column(2)
+	l := positionFactor{1 / x[0], 1 / y[1], 1 / z[2], x[1], x[2], y[2]}
+	if !f.begin(&l) {
 		return
 	}
 
-	// With L₃ the leading 3×3 block of L: cov(p)⁻¹ = L₃⁻ᵀD⁻¹L₃⁻¹, and FG = (Z's first columns)·L₃⁻¹.
-	f.prior.xx = 1 / dx
-	f.prior.addOuter(1/dy, -yx, 1, 0)
-	f.prior.addOuter(1/dz, yx*zy-zx, -zy, 1)
+	f.residual = covariance.cost(positionStates)
 	for k := covariance.states; k < len(x); k++ {
-		gy := y[k] - zy*z[k]
-		f.weight.addOuter(1, x[k]-yx*gy-zx*z[k], gy, z[k])
+		gx, gy, gz := l.timesInverse(x[k], y[k], z[k])
+		f.weight.addOuter(1, gx, gy, gz)
 	}
-	f.weight.xy *= 2
-	f.weight.xz *= 2
-	f.weight.yz *= 2
 }
 
-// cost reports false if the result would be inaccurate.
-func (f *positionForm) cost(j *symmetric3) (float64, bool) { return f.costOfSum(&f.prior, j) }
+// fromEntries derives the form from the upper triangle of an n×n covariance, and from F. It reads only
+// the entries that matter, which is several times faster than factoring the whole.
+func (f *positionForm) fromEntries(covariance []float64, n int, weight *sparseRows) {
+	withX, withY, withZ := covariance[:n], covariance[n:2*n], covariance[2*n:3*n]
+	var l positionFactor
+	l.overX = 1 / withX[0]
+	l.yx, l.zx = withX[1]*l.overX, withX[2]*l.overX
+	l.overY = 1 / (withY[1] - l.yx*withX[1])
+	shared := withY[2] - l.yx*withX[2]
+	l.zy = shared * l.overY
+	l.overZ = 1 / (withZ[2] - l.zx*withX[2] - l.zy*shared)
+	if !f.begin(&l) {
+		return
+	}
 
-// costOfSum returns residual + trace(weight·A⁻¹) for A = a + b. It factors A as LDLᵀ, because the
+	for k := range weight.ends {
+		// A row of F has a part on p, and another part o. This is var(o), and cov(o, p) in x, y and z.
+		var onPosition [positionStates]float64
+		var variance, x, y, z float64
+		row := weight.row(k)
+		for t, term := range row {
+			i, scale := term.state, term.coefficient
+			if i < positionStates {
+				onPosition[i] = scale
+				continue
+			}
+			x, y, z = x+scale*withX[i], y+scale*withY[i], z+scale*withZ[i]
+			variance += scale * scale * covariance[i*n+i]
+			for _, later := range row[t+1:] {
+				variance += 2 * scale * later.coefficient * covariance[i*n+later.state]
+			}
+		}
+
+		// Regress o on p: what p explains joins the row's weight on p, and the rest is residual.
+		y -= l.yx * x
+		z -= l.zx*x + l.zy*y
+		if unexplained := variance - x*x*l.overX - y*y*l.overY - z*z*l.overZ; !(unexplained < 0) {
+			f.residual += unexplained
+		}
+		x, y, z = l.timesInverse(x*l.overX, y*l.overY, z*l.overZ)
+		f.weight.addOuter(1, onPosition[0]+x, onPosition[1]+y, onPosition[2]+z)
+	}
+}
+
+// cost returns the cost after the position-only sensors in set. It reports false if that would be inaccurate.
+func (f *positionForm) cost(information []symmetric3, set []int) (float64, bool) {
+	return f.costAt(f.sum(information, set))
+}
+
+// sum returns the entries of cov(p)⁻¹ + J.
+func (f *positionForm) sum(information []symmetric3, set []int) (xx, xy, xz, yy, yz, zz float64) {
+	xx, xy, xz, yy, yz, zz = f.prior.xx, f.prior.xy, f.prior.xz, f.prior.yy, f.prior.yz, f.prior.zz
+	for _, sensor := range set {
+		j := &information[sensor]
+		xx, xy, xz, yy, yz, zz = xx+j.xx, xy+j.xy, xz+j.xz, yy+j.yy, yz+j.yz, zz+j.zz
+	}
+	return xx, xy, xz, yy, yz, zz
+}
+
+// costAt returns residual + trace(weight·A⁻¹) for the entries of A. It factors A as LDLᵀ, because the
 // textbook adjugate loses twice as many digits. With uₖ the rows of L⁻¹, the trace is Σₖ uₖᵀ·weight·uₖ/Dₖ.
-func (f *positionForm) costOfSum(a, b *symmetric3) (float64, bool) {
-	xx, xy, xz := a.xx+b.xx, a.xy+b.xy, a.xz+b.xz
-	yy, yz, zz := a.yy+b.yy, a.yz+b.yz, a.zz+b.zz
+func (f *positionForm) costAt(xx, xy, xz, yy, yz, zz float64) (float64, bool) {
+	// D₁ = minor/xx, written so that the first two divisions need not wait for each other.
+	diagonal := xx * yy
+	minor, cross := diagonal-xy*xy, xx*yz-xy*xz
+	overX, overMinor := 1/xx, 1/minor
 
-	overX := 1 / xx
-	p, q := xy*overX, xz*overX
-	dy, e := yy-p*xy, yz-p*xz
-	overY := 1 / dy
-	r := e * overY
-	dz := zz - q*xz - r*e
+	p, q, r := xy*overX, xz*overX, cross*overMinor
+	dz := zz - q*xz - r*(cross*overX)
 	s := p*r - q // u₀ = (1, 0, 0), u₁ = (−p, 1, 0), u₂ = (s, −r, 1).
 
 	w := &f.weight
-	second := w.yy + p*(p*w.xx-w.xy)
-	third := w.zz + r*(r*w.yy-w.yz) + s*(s*w.xx+(w.xz-r*w.xy))
-	return f.residual + w.xx*overX + second*overY + third/dz, dy > minPivot*yy && dz > minPivot*zz
+	second := w.yy + p*(p*w.xx-2*w.xy)
+	third := w.zz + r*(r*w.yy-2*w.yz) + s*(s*w.xx+(2*w.xz-r*(2*w.xy)))
+	cost := f.residual + w.xx*overX + second*(xx*overMinor) + third*(1/dz)
+	return cost, minor > minPivot*diagonal && dz > minPivot*zz
 }
 
-// costsWith stores cost(j + information[candidates[i]]) in costs[i]. It reports false if any of
-// the results would be inaccurate.
-func (f *positionForm) costsWith(costs []float64, j *symmetric3, information []symmetric3, candidates []int) bool {
-	p := &f.prior
-	base := symmetric3{p.xx + j.xx, p.xy + j.xy, p.xz + j.xz, p.yy + j.yy, p.yz + j.yz, p.zz + j.zz}
-	return f.batch(costs, &base, information, candidates)
-}
-
-func (f *positionForm) portableBatch(costs []float64, base *symmetric3, information []symmetric3, candidates []int) bool {
+// portableBatch stores the cost after set and candidates[i] in costs[i]. It reports false if any of
+// the costs would be inaccurate.
+func (f *positionForm) portableBatch(costs []float64, information []symmetric3, set, candidates []int) bool {
+	xx, xy, xz, yy, yz, zz := f.sum(information, set)
 	for i, candidate := range candidates {
-		cost, ok := f.costOfSum(base, &information[candidate])
+		j := &information[candidate]
+		cost, ok := f.costAt(xx+j.xx, xy+j.xy, xz+j.xz, yy+j.yy, yz+j.yz, zz+j.zz)
 		if !ok {
 			return false
 		}
 		costs[i] = cost
 	}
 	return true
-}
-
-// A formKey identifies a set of general sensors: each of the first few has a bit of its own.
-type formKey uint16
-
-const (
-	cachedSensors = 8
-	uncachedKey   = formKey(1) << cachedSensors // Shared by all further general sensors.
-)
-
-func keyOfGeneralSensor(ordinal int) formKey { return 1 << min(ordinal, cachedSensors) }
-
-// A formCache keeps the closed form that follows each set of general sensors. A vehicle has only a
-// few of those, such as receivers with estimated offsets, so nearly every evaluation finds its form here.
-type formCache struct {
-	entries []cachedForm // By key.
-	spare   positionForm
-}
-
-type cachedForm struct {
-	form  positionForm
-	known bool
-}
-
-func (c *formCache) reset(generalSensors int) {
-	size := 1 << min(generalSensors, cachedSensors)
-	c.entries = slices.Grow(c.entries[:0], size)[:size]
-	for i := range c.entries {
-		c.entries[i].known = false
-	}
-}
-
-// slot returns the place of a form. Unless it is known, the caller must fill it.
-func (c *formCache) slot(key formKey) (form *positionForm, known bool) {
-	if key >= uncachedKey {
-		return &c.spare, false
-	}
-	entry := &c.entries[key]
-	known, entry.known = entry.known, true
-	return &entry.form, known
 }

@@ -15,77 +15,101 @@ type Sensor struct {
 	R *mat.SymDense
 }
 
-// A whitenedSensor is a Sensor rewritten as independent scalar measurements of unit variance.
-type whitenedSensor struct {
-	terms   []measurementTerm // The nonzero entries of its rows, row after row, by rising state.
-	rowEnds []int             // Where each row ends in terms. No row is empty.
-	general bool              // It sees more than the position.
+// sparseRows is a matrix without its zeros, and without its rows of zeros.
+type sparseRows struct {
+	terms []sparseTerm // Row after row, each by rising state.
+	ends  []int        // Where each row ends in terms.
 }
 
-type measurementTerm struct {
+type sparseTerm struct {
 	state       int
 	coefficient float64
 }
 
-// positionInformation returns HᵀR⁻¹H for a position-only sensor, and zero for a general one.
-func (s *whitenedSensor) positionInformation() symmetric3 {
-	var information symmetric3
-	if s.general {
-		return information
+func (m *sparseRows) reset() { m.terms, m.ends = m.terms[:0], m.ends[:0] }
+
+// appendRow appends scale·row, whose first entry is for the given state.
+func (m *sparseRows) appendRow(scale float64, row []float64, firstState int) {
+	terms := m.terms
+	for i, entry := range row {
+		if entry != 0 {
+			terms = append(terms, sparseTerm{firstState + i, scale * entry})
+		}
 	}
-	start := 0
-	for _, end := range s.rowEnds {
+	if len(terms) > len(m.terms) {
+		m.terms, m.ends = terms, append(m.ends, len(terms))
+	}
+}
+
+func (m *sparseRows) row(i int) []sparseTerm {
+	if i == 0 {
+		return m.terms[:m.ends[0]]
+	}
+	return m.terms[m.ends[i-1]:m.ends[i]]
+}
+
+// A whitenedSensor is a Sensor rewritten as independent scalar measurements of unit variance.
+type whitenedSensor struct {
+	sparseRows
+	general bool // It sees more than the position.
+}
+
+func (s *whitenedSensor) copyFrom(rows *sparseRows) {
+	s.terms, s.ends = append(s.terms[:0], rows.terms...), append(s.ends[:0], rows.ends...)
+	s.general = slices.ContainsFunc(s.terms, func(term sparseTerm) bool { return term.state >= positionStates })
+}
+
+// positionInformation stores HᵀR⁻¹H for a position-only sensor, and zero for a general one.
+func (s *whitenedSensor) positionInformation(information *symmetric3) {
+	*information = symmetric3{}
+	if s.general {
+		return
+	}
+	for i := range s.ends {
 		var row [positionStates]float64
-		for _, term := range s.terms[start:end] {
+		for _, term := range s.row(i) {
 			row[term.state] = term.coefficient
 		}
 		information.addOuter(1, row[0], row[1], row[2])
-		start = end
 	}
-	return information
 }
 
 // whitening is the workspace that turns H into D^(−½)·L⁻¹·H, where R = LDLᵀ.
 type whitening struct {
-	noise []float64
-	rows  []float64
+	noise  []float64
+	dense  []float64
+	result sparseRows
 }
 
 func (w *whitening) run(sensor Sensor, states int) error {
-	if sensor.H == nil || sensor.R == nil {
-		return errors.New("a sensor needs both H and R")
+	if err := sensor.checkShape(states); err != nil {
+		return err
 	}
-	count, columns := sensor.H.Dims()
-	if columns != states {
-		return fmt.Errorf("H has %d columns, but there are %d states", columns, states)
-	}
-	if size := sensor.R.SymmetricDim(); size != count {
-		return fmt.Errorf("R is %d×%[1]d, but H has %d rows", size, count)
-	}
-
+	count := sensor.R.SymmetricDim()
 	w.noise = slices.Grow(w.noise[:0], count*count)[:count*count]
 	if rank, ok := factorLDL(w.noise, sensor.R); !ok || rank < count {
 		return errors.New("R must be finite and positive definite")
 	}
 
-	w.rows = w.rows[:0]
+	w.dense = w.dense[:0]
 	for i := range count {
-		w.rows = append(w.rows, sensor.H.RawRowView(i)...)
+		w.dense = append(w.dense, sensor.H.RawRowView(i)...)
+	}
+	w.result.reset()
+	for j := range count {
+		row := w.dense[j*states : (j+1)*states]
+		for len(row) > 0 && row[len(row)-1] == 0 {
+			row = row[:len(row)-1]
+		}
+		for i := j + 1; i < count; i++ {
+			subtractScaled(w.dense[i*states:], w.noise[j*count+i], row)
+		}
+		w.result.appendRow(1/math.Sqrt(w.noise[j*count+j]), row, 0)
 	}
 
 	information := 0.0
-	for j := range count {
-		row := w.rows[j*states : (j+1)*states]
-		for i := j + 1; i < count; i++ {
-			subtractScaled(w.rows[i*states:], w.noise[j*count+i], row)
-		}
-		scale := 1 / math.Sqrt(w.noise[j*count+j])
-		for k, h := range row {
-			if h != 0 {
-				row[k] = h * scale
-				information += row[k] * row[k]
-			}
-		}
+	for _, term := range w.result.terms {
+		information += term.coefficient * term.coefficient
 	}
 	if !(information <= math.MaxFloat64) {
 		return errors.New("H must be finite, and HᵀR⁻¹H must not overflow")
@@ -93,20 +117,16 @@ func (w *whitening) run(sensor Sensor, states int) error {
 	return nil
 }
 
-// store copies the result of run into sensor.
-func (w *whitening) store(sensor *whitenedSensor, states int) {
-	terms, rowEnds, general := sensor.terms[:0], sensor.rowEnds[:0], false
-	for rows := w.rows; len(rows) > 0; rows = rows[states:] {
-		start := len(terms)
-		for state, coefficient := range rows[:states] {
-			if coefficient != 0 {
-				terms = append(terms, measurementTerm{state, coefficient})
-			}
-		}
-		if len(terms) > start {
-			rowEnds = append(rowEnds, len(terms))
-			general = general || terms[len(terms)-1].state >= positionStates
-		}
+func (s Sensor) checkShape(states int) error {
+	if s.H == nil || s.R == nil {
+		return errors.New("a sensor needs both H and R")
 	}
-	*sensor = whitenedSensor{terms, rowEnds, general}
+	rows, columns := s.H.Dims()
+	if columns != states {
+		return fmt.Errorf("H has %d columns, but there are %d states", columns, states)
+	}
+	if size := s.R.SymmetricDim(); size != rows {
+		return fmt.Errorf("R is %d×%[1]d, but H has %d rows", size, rows)
+	}
+	return nil
 }
