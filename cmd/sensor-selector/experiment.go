@@ -1,17 +1,18 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sensorselector/sensor-selector/internal/experiment"
+	"github.com/sensorselector/sensor-selector/internal/staging"
 )
+
+const experimentFigure = "figure1.png"
 
 func newExperimentCommand() *cobra.Command {
 	var (
@@ -42,7 +43,11 @@ figure1.png and its curves, costs.csv.`,
 			if err != nil {
 				return err
 			}
-			return saveExperiment(report, folder, command.ErrOrStderr())
+			if err := saveExperiment(report, folder); err != nil {
+				return err
+			}
+			fmt.Fprintln(command.ErrOrStderr(), "Figure:", filepath.Join(folder, experimentFigure))
+			return nil
 		},
 	}
 
@@ -57,26 +62,24 @@ figure1.png and its curves, costs.csv.`,
 	return command
 }
 
-func saveExperiment(report *experiment.Report, folder string, log io.Writer) error {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
+func saveExperiment(report *experiment.Report, path string) error {
+	folder, err := staging.New(path)
+	if err != nil {
 		return err
 	}
-	for _, file := range []struct {
-		name  string
-		write func(io.Writer) error
-	}{
-		{"costs.csv", report.WriteCSV},
-		{"figure1.png", report.WriteFigure},
+	defer folder.Discard()
+
+	for name, write := range map[string]func(io.Writer) error{
+		experimentFigure: report.WriteFigure,
+		"costs.csv":      report.WriteCSV,
 	} {
-		var content bytes.Buffer
-		if err := file.write(&content); err != nil {
-			return fmt.Errorf("%s: %w", file.name, err)
-		}
-		path := filepath.Join(folder, file.name)
-		if err := os.WriteFile(path, content.Bytes(), 0o666); err != nil {
+		file, err := folder.Create(name)
+		if err != nil {
 			return err
 		}
-		fmt.Fprintln(log, "Wrote", path)
+		if err := write(file); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
 	}
-	return nil
+	return folder.Commit()
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -56,12 +57,13 @@ selected; both are optional. The first bad problem stops the run.`,
 	for _, policy := range selection.Policies() {
 		names = append(names, policy.String())
 	}
-	cobra.CheckErr(command.RegisterFlagCompletionFunc("policy", cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)))
+	completion := cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(command.RegisterFlagCompletionFunc("policy", completion))
 	return command
 }
 
 func solveProblems(command *cobra.Command, path string, selector *selection.Selector, policy selection.Policy) error {
-	source, text, err := readFileOrInput(path, command.InOrStdin())
+	source, text, err := readFileOrInput(command, path)
 	if err != nil {
 		return err
 	}
@@ -90,17 +92,35 @@ func solveProblems(command *cobra.Command, path string, selector *selection.Sele
 }
 
 // readFileOrInput takes "-" for standard input. The source is what an error should call the text.
-func readFileOrInput(path string, input io.Reader) (source string, text []byte, err error) {
+func readFileOrInput(command *cobra.Command, path string) (source string, text []byte, err error) {
 	if path != "-" {
 		text, err = textfile.Read(path)
 		return path, text, err
 	}
 
-	if text, err = io.ReadAll(input); err == nil {
+	if text, err = readUntilCanceled(command.Context(), command.InOrStdin()); err == nil {
 		text, err = textfile.Decode(text)
 	}
 	if err != nil {
 		return "", nil, fmt.Errorf("standard input: %w", err)
 	}
 	return "standard input", text, nil
+}
+
+// readUntilCanceled lets Ctrl-C end the wait for a terminal, whose read cannot be interrupted.
+func readUntilCanceled(ctx context.Context, input io.Reader) ([]byte, error) {
+	var text []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = io.ReadAll(input)
+		done <- err
+	}()
+
+	select {
+	case err := <-done:
+		return text, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }

@@ -72,12 +72,13 @@ func drawPanel(results []Result) (*plot.Plot, error) {
 		line.LineStyle = lineStyles[policies[i]]
 		panel.Add(line)
 
-		label := fmt.Sprintf("%s: %.1f %%", result.Policy, 100*result.RatioToExact)
+		label := fmt.Sprintf("%s: %.2f %%", result.Policy, 100*result.RatioToExact)
 		if policies[i] == selection.Exact {
 			label = "exact (optimal at each step)"
 		}
 		panel.Legend.Add(label, line)
 	}
+	panel.Y.Max *= 1.05
 	return panel, nil
 }
 

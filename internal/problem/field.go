@@ -37,7 +37,7 @@ func (f field) errorf(format string, args ...any) error {
 	if f.path == "" {
 		return fmt.Errorf("a problem %w", err)
 	}
-	return fmt.Errorf("%s: %w", f.path, err)
+	return inField(f.path, err)
 }
 
 // The kinds of JSON value, as an error calls them.

@@ -57,7 +57,7 @@ func parseFirst(text []byte, line int) (*Problem, int, error) {
 func describeSyntaxError(err error, text []byte, line int) error {
 	var syntax *json.SyntaxError
 	if !errors.As(err, &syntax) {
-		return errors.New("the JSON is cut short")
+		return inField(pathOfError(text), errors.New("the JSON is cut short"))
 	}
 
 	before := text[:min(max(syntax.Offset-1, 0), int64(len(text)))]
@@ -68,16 +68,20 @@ func describeSyntaxError(err error, text []byte, line int) error {
 
 	// Python writes these two, although JSON has no such words.
 	if rest := text[len(before):]; bytes.HasPrefix(rest, []byte("NaN")) || bytes.HasPrefix(rest, []byte("Infinity")) {
-		return fmt.Errorf("%s: must be a finite number (%s)", pathAtEnd(before), place)
+		return inField(pathOfError(text), fmt.Errorf("must be a finite number (%s)", place))
 	}
-	if path := pathAtEnd(before); path != "" {
-		return fmt.Errorf("%s: invalid JSON at %s: %w", path, place, err)
-	}
-	return fmt.Errorf("invalid JSON at %s: %w", place, err)
+	return inField(pathOfError(text), fmt.Errorf("invalid JSON at %s: %w", place, err))
 }
 
-// pathAtEnd returns the path of the field in which an unfinished JSON text breaks off.
-func pathAtEnd(text []byte) string {
+func inField(path string, err error) error {
+	if path == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// pathOfError returns the path of the field in which text stops being valid JSON.
+func pathOfError(text []byte) string {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
 	path, _ := skipValue(decoder, "")
