@@ -12,10 +12,6 @@ import (
 func (s *Scheduler) expectedModel(sensor *sensor, filter *estimator.Filter) estimator.Sensor {
 	r := sensor.expectedReading(filter)
 	position := r.measurement(sensor)
-	if sensor.unlevelled(filter) {
-		// Its first reading only finds its level. Judged by that one, it would never be tried.
-		position.Offset = [3]int{}
-	}
 
 	velocity := &sensor.velocity.measurement
 	if sensor.velocity.last < sensor.lastHeard-firstReadingTimeout {

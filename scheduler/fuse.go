@@ -110,7 +110,7 @@ func (s *Scheduler) fuse(sensor *sensor, r *reading, restarts ...restart) {
 	step.measurement = r.measurement(sensor)
 
 	sensor.counts.Fused++
-	sensor.contributed, sensor.strikes = true, streak{}
+	sensor.contributed, sensor.strikes, sensor.levelled = true, streak{}, s.now
 	for _, p := range planes {
 		if r.has[p] {
 			sensor.proven[p] = true

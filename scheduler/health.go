@@ -111,18 +111,20 @@ func (s *Scheduler) listen(sensor *sensor, elapsed time.Duration) {
 		return
 	}
 	sensor.owed += max(0, min(elapsed, s.now-max(sensor.readyAt(), sensor.lastHeard)))
-	if sensor.owed <= s.patience(sensor) {
+	patience := s.patience(sensor)
+	if sensor.owed <= patience {
 		return
 	}
 
-	unseen := sensor.Kind == Landmark && sensor.complaint == "" && s.cameras[sensor.Camera].lastImage >= s.now-sensor.owed/2
+	unseen := sensor.Kind == Landmark && sensor.complaint == "" && s.now-s.cameras[sensor.Camera].lastImage <= patience/2
 	switch {
 	case unseen && (sensor.state == Usable || sensor.fault == silence):
 		s.setAside(sensor, OutOfView, none, "the camera does not see it")
 	case sensor.state != Usable:
 		s.failProbe(sensor)
-	case sensor.counts.Received == 0 && sensor.Kind != Landmark:
-		s.bench(sensor, silence, "it has never sent a reading")
+	case !s.config.DetectFaults:
+	case sensor.lastHeard == never && sensor.complaint == "":
+		s.bench(sensor, silence, "it has not given a single reading")
 	default:
 		s.bench(sensor, silence, cmp.Or(sensor.complaint, fmt.Sprintf("it was silent for %.1f s", sensor.owed.Seconds())))
 	}

@@ -38,7 +38,7 @@ func (s *Scheduler) probe(sensor *sensor, r *reading, c *comparison, prior *esti
 	var disputed [2]bool
 	for _, p := range planes {
 		// With nothing else to hold it, the gate widens until it takes in the very fault that closed it.
-		stillWrong := lied && !s.covered(p, sensor) && p.length(sensor.wrongBy) > stepFloorMeters[GPS] &&
+		stillWrong := lied && !s.covered(p, sensor) && p.length(sensor.wrongBy) > gpsStepMeters &&
 			p.length(r3.Sub(c.residual, sensor.wrongBy)) < p.length(c.residual)
 		biased := t.agreeing.count+1 >= minAgreeingReadings && p.length(meanMiss) > readmitSigma*c.missSigma[p]
 		disputed[p] = r.has[p] && (c.distance[p] > s.gates[p] || biased || stillWrong)

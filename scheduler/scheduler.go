@@ -146,7 +146,7 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 // review closes the running tick for one sensor, and reports whether the sensor is among its removals.
 func (s *Scheduler) review(sensor *sensor, elapsed time.Duration) (removed bool) {
 	wasOut := s.reviewOutages(sensor)
-	if !wasOut && s.config.DetectFaults {
+	if !wasOut {
 		// The readings of a stall may still be waiting in a queue, so it is not held against the sensor.
 		s.listen(sensor, min(elapsed, s.config.TickPeriod*3/2))
 	}

@@ -33,6 +33,7 @@ type sensor struct {
 	// The height of a GPS is on a datum of its own until its first reading shows how that differs.
 	datumMeters float64
 	hasDatum    bool
+	levelled    time.Duration // When it was last fused, or given the chance.
 	velocity    velocityStream
 
 	health
@@ -61,7 +62,7 @@ func newSensors(configs []Sensor) ([]sensor, []estimator.Offset) {
 	sensors := make([]sensor, len(configs))
 	for i := range sensors {
 		s := &sensors[i]
-		*s = sensor{Sensor: &configs[i], index: i, switchedOn: never, cadence: newCadence(configs[i].Period)}
+		*s = sensor{Sensor: &configs[i], index: i, switchedOn: never, levelled: never, cadence: newCadence(configs[i].Period)}
 		s.health = newHealth()
 		s.velocity.last, s.velocity.suspendedUntil = never, never
 

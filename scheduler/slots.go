@@ -3,6 +3,7 @@ package scheduler
 import (
 	"cmp"
 	"slices"
+	"time"
 )
 
 // pinSlots hands out the slots that are not the policy's to choose, most binding first, so that the
@@ -21,6 +22,7 @@ func (s *Scheduler) pinSlots() (short bool) {
 			}
 		}
 	}
+	s.pinStaleLevel()
 
 	usable, unpinned := 0, 0
 	for i := range s.sensors {
@@ -50,11 +52,11 @@ func (s *Scheduler) heldByHardware(sensor *sensor) bool {
 
 // owesAnswer keeps a usable sensor on while switching it off would leave a question open.
 func (s *Scheduler) owesAnswer(sensor *sensor) bool {
-	if !sensor.usable() {
+	if !sensor.usable() || sensor.owed > s.patience(sensor) {
 		return false
 	}
-	if sensor.Kind == GPS && (s.origin.frame == nil || !s.valid) && s.config.DetectFaults {
-		return true // Where are we? If it cannot say, it is benched and gives way.
+	if sensor.Kind == GPS && (s.origin.frame == nil || !s.valid) {
+		return true // Where are we?
 	}
 	if !sensor.working {
 		return false
@@ -69,6 +71,22 @@ func (s *Scheduler) owesAnswer(sensor *sensor) bool {
 	notYetDue := period > s.config.TickPeriod*5/4 && running < period && sensor.lastHeard < sensor.readyAt()
 	overdue := sensor.owed > max(period, s.config.TickPeriod)*3/2+s.clockOf(sensor).latency
 	return notYetDue || overdue || sensor.strikes.count > 0
+}
+
+// pinStaleLevel now and then runs an idle rangefinder or barometer. The level that it measures from wanders
+// while it is off, so its next reading would only find that again. A policy looks one tick ahead, and would never see
+// what the readings after that one are worth.
+func (s *Scheduler) pinStaleLevel() {
+	const idleTime, idlePerRun = 5 * time.Second, 10
+	for i := range s.sensors {
+		sensor := &s.sensors[i]
+		stale := s.now-sensor.levelled > idleTime+idlePerRun*max(sensor.WarmUp, sensor.MinOnTime)
+		if stale && s.valid && sensor.relative() && sensor.usable() && !s.planner.pinned[i] && s.planner.free > 0 {
+			s.planner.pin(sensor)
+			sensor.levelled = s.now
+			return
+		}
+	}
 }
 
 // pinProbes spends the spare slots on looking for the sensors that are not usable. If there are none,

@@ -22,18 +22,21 @@ type track struct {
 const (
 	maxVehicleAcceleration = 15.0 // [m/s²]
 	maxTrackGap            = 2500 * time.Millisecond
-	jitterSigma            = 6.0
 	jitterSamples          = 40 // The length of its average.
 )
 
-// stepFloorMeters is the least step that counts, for the kinds that are checked: GPS solutions move by a metre or
-// so when the satellites change. The others have noise that is ours to model, and the gate is enough.
-var stepFloorMeters = [Landmark + 1]float64{GPS: 2, Rangefinder: 0.15}
+// gpsStepMeters allows for a solution that moves when the satellites change.
+const gpsStepMeters = 2.0
+
+// stepLimits says what is abrupt, for the kinds that are checked. For a rangefinder it is less, because
+// a false alarm only measures the terrain again.
+var stepLimits = [Landmark + 1]struct{ meters, jitterSigmas float64 }{GPS: {gpsStepMeters, 6}, Rangefinder: {0.1, 4.5}}
 
 // test returns how far a reading is from the line, and whether no vehicle could have gone there.
 func (t *track) test(kind Kind, r *reading) (surprise r3.Vec, abrupt bool) {
 	surprise, gain, swerveMeters, ok := t.extrapolate(r)
-	if !ok || stepFloorMeters[kind] == 0 {
+	limit := stepLimits[kind]
+	if !ok || limit.meters == 0 {
 		return surprise, false
 	}
 
@@ -42,7 +45,7 @@ func (t *track) test(kind Kind, r *reading) (surprise r3.Vec, abrupt bool) {
 	if t.samples < jitterSamples/4 {
 		jitter = max(jitter, t.claimed)
 	}
-	return surprise, r.mainPlane().length(surprise) > stepFloorMeters[kind]+swerveMeters+jitterSigma*math.Sqrt(gain*jitter)
+	return surprise, r.mainPlane().length(surprise) > limit.meters+swerveMeters+limit.jitterSigmas*math.Sqrt(gain*jitter)
 }
 
 // extrapolate also returns the factor between the variances of the surprise and of one reading,

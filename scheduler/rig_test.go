@@ -1,0 +1,303 @@
+package scheduler_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/num/quat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/estimator"
+	"github.com/sensorselector/sensor-selector/scheduler"
+)
+
+const (
+	ms     = time.Millisecond
+	second = time.Second
+
+	epoch   = 1_700_000_000 * second // The rig's clock starts here. Tests count from it.
+	rigStep = 10 * ms
+	gravity = 9.80665
+)
+
+var zurich = estimator.Geodetic{LatitudeDegrees: 47.397742, LongitudeDegrees: 8.545594, AltitudeMeters: 488}
+
+// The kinds of the rig's sensors, by the start of their names.
+var kinds = map[string]scheduler.Kind{
+	"gps": scheduler.GPS, "range": scheduler.Rangefinder, "baro": scheduler.Barometer,
+	"altimeter": scheduler.Altimeter, "tag": scheduler.Landmark,
+}
+
+// vehicle returns the default configuration with these sensors, at a known origin. Tags lie on a ring of 3 m.
+func vehicle(names ...string) scheduler.Config {
+	config := scheduler.DefaultConfig()
+	config.Origin, config.Cameras = &zurich, []scheduler.Camera{scheduler.NewCamera()}
+	for i, name := range names {
+		sensor := scheduler.NewSensor(name, kinds[strings.TrimRight(name, "0123456789")])
+		if sensor.Kind == scheduler.Landmark {
+			sensor.Position = r3.Vec{X: 3 * math.Cos(float64(i)), Y: 3 * math.Sin(float64(i))}
+		}
+		config.Sensors = append(config.Sensors, sensor)
+	}
+	return config
+}
+
+// paperVehicle has two GPS, a rangefinder and ten landmarks.
+func paperVehicle() scheduler.Config {
+	names := []string{"gps0", "gps1", "range"}
+	for i := range 10 {
+		names = append(names, fmt.Sprintf("tag%d", i))
+	}
+	return vehicle(names...)
+}
+
+// A path gives the true position at so many seconds.
+type path func(seconds float64) r3.Vec
+
+func hover(float64) r3.Vec { return r3.Vec{Z: 10} }
+
+// wander maneuvers about 10 m up, at up to 6 m/s and 3 m/s².
+func wander(t float64) r3.Vec {
+	return r3.Vec{
+		X: 8*math.Sin(0.4*t) + math.Sin(1.1*t),
+		Y: 6*math.Sin(0.3*t) + math.Sin(0.9*t),
+		Z: 10 + 3*math.Sin(0.35*t),
+	}
+}
+
+// message is one reading on its way. A test's tamper function may change any of it.
+type message struct {
+	time  time.Duration // When it was truly taken, from the epoch.
+	stamp scheduler.Stamp
+	lost  bool
+
+	fix       scheduler.Fix
+	distance  scheduler.Range
+	value     float64 // Of a barometer or an altimeter.
+	detection scheduler.Detection
+}
+
+// source is the simulated hardware of one sensor.
+type source struct {
+	period, latency time.Duration
+	sigma           float64
+	wanderSigma     float64 // Of a GPS's slow error.
+	wandered        r3.Vec
+	bias            func(time.Duration) r3.Vec // Shifts where the sensor believes the vehicle to be.
+	tamper          func(*message)
+}
+
+type delivery struct {
+	at      time.Duration
+	deliver func()
+}
+
+// rig flies a scheduler on simulated time.
+type rig struct {
+	*scheduler.Scheduler
+	t       testing.TB
+	config  scheduler.Config
+	random  *rand.Rand
+	frame   estimator.Frame
+	sources []source
+	path    path
+
+	now       time.Duration // From the epoch.
+	inFlight  []delivery
+	noIMU     bool
+	noCamera  bool
+	eachStep  func()
+	eachTick  func(*scheduler.Decision)
+	decision  *scheduler.Decision
+	events    []scheduler.Event // With times from the epoch.
+	worstMiss r3.Vec            // The largest error on each axis since the last call of fly.
+}
+
+func newRig(t testing.TB, config scheduler.Config, seed uint64) *rig {
+	t.Helper()
+	s, err := scheduler.New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	r := &rig{Scheduler: s, t: t, config: config, random: rand.New(rand.NewPCG(seed, 0)), frame: estimator.NewFrame(zurich), path: wander}
+	for _, sensor := range config.Sensors {
+		hardware := map[scheduler.Kind]source{
+			scheduler.GPS:         {period: 200 * ms, latency: 110 * ms, sigma: 0.5, wanderSigma: 1},
+			scheduler.Rangefinder: {period: 50 * ms, sigma: 0.03},
+			scheduler.Barometer:   {period: 50 * ms, sigma: 0.4},
+			scheduler.Altimeter:   {period: 100 * ms, sigma: 0.3},
+			scheduler.Landmark:    {period: 100 * ms, latency: 40 * ms, sigma: 0.2},
+		}[sensor.Kind]
+		hardware.wandered = r.gaussian(hardware.wanderSigma)
+		r.sources = append(r.sources, hardware)
+	}
+	return r
+}
+
+// steady takes the slow error out of every GPS, for tests that look at decimeters.
+func (r *rig) steady() *rig {
+	for i := range r.sources {
+		r.sources[i].wanderSigma, r.sources[i].wandered = 0, r3.Vec{}
+	}
+	return r
+}
+
+func (r *rig) index(name string) int {
+	return slices.IndexFunc(r.config.Sensors, func(s scheduler.Sensor) bool { return s.Name == name })
+}
+
+func (r *rig) source(name string) *source { return &r.sources[r.index(name)] }
+
+func (r *rig) status(name string) scheduler.SensorStatus { return r.decision.Sensors[r.index(name)] }
+
+func (r *rig) gaussian(sigma float64) r3.Vec {
+	return r3.Scale(sigma, r3.Vec{X: r.random.NormFloat64(), Y: r.random.NormFloat64(), Z: r.random.NormFloat64()})
+}
+
+func (r *rig) stamp() scheduler.Stamp {
+	return scheduler.Stamp{Taken: epoch + r.now, Arrived: epoch + r.now}
+}
+
+func (r *rig) position() r3.Vec { return r.path(r.now.Seconds()) }
+
+func (r *rig) velocity() r3.Vec {
+	return r3.Scale(1/0.02, r3.Sub(r.path(r.now.Seconds()+0.01), r.path(r.now.Seconds()-0.01)))
+}
+
+func (r *rig) acceleration() r3.Vec {
+	t := r.now.Seconds()
+	return r3.Scale(1e4, r3.Sub(r3.Add(r.path(t+0.01), r.path(t-0.01)), r3.Scale(2, r.path(t))))
+}
+
+// attitude leans into the acceleration, as a multirotor does, and turns slowly.
+func (r *rig) attitude() r3.Rotation {
+	a := r.acceleration()
+	yaw := r3.NewRotation(0.2*r.now.Seconds(), r3.Vec{Z: 1})
+	lean := r3.NewRotation(min(math.Atan2(math.Hypot(a.X, a.Y), gravity), 0.5), r3.Vec{X: -a.Y, Y: a.X})
+	return r3.Rotation(quat.Mul(quat.Number(lean), quat.Number(yaw)))
+}
+
+func (r *rig) miss() r3.Vec {
+	return r3.Sub(r.decision.Estimate.Position, r.path((r.decision.Time - epoch).Seconds()))
+}
+
+// fly runs until a time from the epoch.
+func (r *rig) fly(until time.Duration) {
+	r.worstMiss = r3.Vec{}
+	for ; r.now <= until; r.now += rigStep {
+		if r.now%r.config.TickPeriod == 0 {
+			r.tick()
+		}
+		if !r.noIMU {
+			r.ObserveAttitude(r.stamp(), r.attitude())
+		}
+		if r.eachStep != nil {
+			r.eachStep()
+		}
+		r.sense()
+
+		r.inFlight = slices.DeleteFunc(r.inFlight, func(d delivery) bool {
+			if d.at <= epoch+r.now {
+				d.deliver()
+			}
+			return d.at <= epoch+r.now
+		})
+	}
+}
+
+func (r *rig) tick() {
+	d := r.Tick(epoch + r.now)
+	r.decision = d
+	for _, event := range d.Events {
+		event.Time -= epoch
+		r.events = append(r.events, event)
+	}
+	if len(d.Active) > d.Alpha {
+		r.t.Fatalf("at %v, %d sensors are active with alpha %d", r.now, len(d.Active), d.Alpha)
+	}
+	if miss := r.miss(); d.Estimate.Valid {
+		r.worstMiss = r3.Vec{
+			X: max(r.worstMiss.X, math.Abs(miss.X)), Y: max(r.worstMiss.Y, math.Abs(miss.Y)), Z: max(r.worstMiss.Z, math.Abs(miss.Z)),
+		}
+	}
+	if r.eachTick != nil {
+		r.eachTick(d)
+	}
+}
+
+// sense takes the readings that are due, of every sensor: it is for the scheduler to ignore those that are off.
+func (r *rig) sense() {
+	const phase = 20 * ms
+	var image *message
+	var detections []scheduler.Detection
+
+	for i, sensor := range r.config.Sensors {
+		if r.now%r.sources[i].period != phase%r.sources[i].period {
+			continue
+		}
+		m := r.read(i)
+		if sensor.Kind == scheduler.Landmark {
+			if image = m; !m.lost {
+				detections = append(detections, m.detection)
+			}
+		} else if !m.lost {
+			r.inFlight = append(r.inFlight, delivery{m.stamp.Arrived, func() { r.deliver(i, m) }})
+		}
+	}
+	if image != nil && !r.noCamera {
+		r.inFlight = append(r.inFlight, delivery{image.stamp.Arrived, func() { r.ObserveImage(0, image.stamp, detections) }})
+	}
+}
+
+func (r *rig) read(index int) *message {
+	sensor, hardware, attitude := &r.config.Sensors[index], &r.sources[index], r.attitude()
+	m := &message{time: r.now, stamp: scheduler.Stamp{Taken: epoch + r.now, Arrived: epoch + r.now + hardware.latency}}
+
+	decay := math.Exp(-hardware.period.Seconds() / 120)
+	hardware.wandered = r3.Add(r3.Scale(decay, hardware.wandered), r.gaussian(hardware.wanderSigma*math.Sqrt(1-decay*decay)))
+	at := r3.Add(r3.Add(r.position(), attitude.Rotate(sensor.Mount)), r.gaussian(hardware.sigma))
+	at = r3.Add(at, r3.Vec{X: hardware.wandered.X, Y: hardware.wandered.Y, Z: 2 * hardware.wandered.Z})
+	if hardware.bias != nil {
+		at = r3.Add(at, hardware.bias(r.now))
+	}
+
+	switch sensor.Kind {
+	case scheduler.GPS:
+		variance := hardware.sigma * hardware.sigma
+		m.fix = scheduler.Fix{Geodetic: r.frame.ToGeodetic(at), Covariance: [9]float64{0: variance, 4: variance, 8: variance}}
+	case scheduler.Rangefinder:
+		m.distance = scheduler.Range{Meters: at.Z / attitude.Rotate(r3.Vec{Z: 1}).Z, MinMeters: 0.1, MaxMeters: 40}
+	case scheduler.Barometer:
+		m.value = 101325 * math.Pow(1-2.25577e-5*(at.Z+350), 5.25588)
+	case scheduler.Altimeter:
+		m.value = at.Z - 7
+	case scheduler.Landmark:
+		// The default camera looks down: the image's right is the body's right, and its top is the nose.
+		body := r3.Rotation(quat.Conj(quat.Number(attitude))).Rotate(r3.Sub(sensor.Position, at))
+		body = r3.Sub(body, r.config.Cameras[0].Mount)
+		m.detection = scheduler.Detection{Sensor: index, Position: r3.Vec{X: -body.Y, Y: -body.X, Z: -body.Z}}
+	}
+	if hardware.tamper != nil {
+		hardware.tamper(m)
+	}
+	return m
+}
+
+func (r *rig) deliver(index int, m *message) {
+	switch r.config.Sensors[index].Kind {
+	case scheduler.GPS:
+		r.ObserveFix(index, m.stamp, m.fix)
+	case scheduler.Rangefinder:
+		r.ObserveRange(index, m.stamp, m.distance)
+	case scheduler.Barometer:
+		r.ObservePressure(index, m.stamp, m.value, 0)
+	default:
+		r.ObserveHeight(index, m.stamp, m.value)
+	}
+}
