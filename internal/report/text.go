@@ -111,3 +111,12 @@ func Percent(fraction float64) string {
 		return fmt.Sprintf("%.0f %%", 100*fraction)
 	}
 }
+
+// PrintableLines is Printable for text of several lines.
+func PrintableLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = Printable(line)
+	}
+	return strings.Join(lines, "\n")
+}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/recording/scan"
@@ -16,6 +17,9 @@ import (
 
 // Magic starts every ULog file.
 const Magic = "ULog\x01\x12\x35"
+
+// HeaderMetadata names the metadata whose start_us is the time at which logging began.
+const HeaderMetadata = "ulog_header"
 
 const (
 	fileHeaderBytes = 16
@@ -38,6 +42,7 @@ func Scan(from io.Reader, visitor scan.Visitor) error {
 	if string(header[:len(Magic)]) != Magic {
 		return errors.New("not a ULog file")
 	}
+	visitor.Metadata(HeaderMetadata, map[string]string{"start_us": strconv.FormatUint(le.Uint64(header[8:]), 10)})
 
 	for err == nil && !r.in.AtEnd() {
 		err = r.readMessage()
