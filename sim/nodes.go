@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"strings"
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
 	"github.com/sensorselector/sensor-selector/node"
@@ -23,7 +22,6 @@ func Inject(ctx context.Context, rosNode *ros.Node, config *node.Config, faults 
 	if err != nil {
 		return err
 	}
-	rosNode.Logger().Info("Start the selector with: --ros-args " + strings.Join(selector.Remaps(), " "))
 	return injector.Run(ctx, rosNode, selector, faults, seed)
 }
 

@@ -120,14 +120,12 @@ func (s Sensor) matches(pattern string) bool {
 	return byName || byTopic
 }
 
-// Running returns the faults that were in force at the last call, each with the names of its sensors.
+// Running returns the faults that were in force at the last call.
 func (e *Engine) Running() []Fault {
 	var running []Fault
 	for _, f := range e.faults {
 		if f.running {
-			resolved := f.Fault
-			resolved.Sensors = slices.Clone(f.targets)
-			running = append(running, resolved)
+			running = append(running, f.Fault)
 		}
 	}
 	return running
@@ -189,11 +187,12 @@ func (e *Engine) clear(names []string, now time.Duration) {
 	isNamed := func(name string) bool { return slices.Contains(names, name) }
 	wasAnnounced := false
 	for _, f := range e.faults {
-		if !f.running || f.Kind == Clear {
+		if !f.running || f.Kind == Clear || !slices.ContainsFunc(f.targets, isNamed) {
 			continue
 		}
-		wasAnnounced = wasAnnounced || f.announcedAtStart() && slices.ContainsFunc(f.targets, isNamed)
+		wasAnnounced = wasAnnounced || f.announcedAtStart()
 		f.targets = slices.DeleteFunc(f.targets, isNamed)
+		f.Sensors = slices.Clone(f.targets)
 		f.victims = slices.DeleteFunc(f.victims, isNamed)
 	}
 	if wasAnnounced {

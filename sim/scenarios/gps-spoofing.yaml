@@ -6,6 +6,7 @@ description: >
 parameters:
   alpha: 4
   beta: 1
+  gps1.always_on: true # Or the node would switch it off for the landmarks, and never meet the drift.
 
 faults:
   - {kind: jump, sensors: gps0, start: 3, offset: [16, -12, 0]}

@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -67,7 +68,11 @@ func summarize(results []*sim.Result) string {
 		if result.Passed {
 			passed++
 		}
-		touchdown, estimate = append(touchdown, result.TouchdownErrorMeters), append(estimate, result.EstimateRMSMeters)
+		rms := math.Inf(1)
+		if result.Estimate != nil {
+			rms = result.RMSErrorMeters
+		}
+		touchdown, estimate = append(touchdown, result.TouchdownErrorMeters), append(estimate, rms)
 	}
 	return fmt.Sprintf("**%d** · %.2f · %.2f", passed, median(touchdown), median(estimate))
 }

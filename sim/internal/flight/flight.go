@@ -54,13 +54,16 @@ func Connect(ctx context.Context, node *ros.Node, plan Plan) (*Flight, error) {
 func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, error) {
 	log := newLog(f.plan)
 	timeline := newTimeline(f.plan, log.sensors)
-	started := time.Now()
 
+	var started time.Time
 	last := vehicle.Frame{Truth: vehicle.State{Position: f.plan.Scenario.Start}}
 	for {
 		frame, err := simulator.Step(ctx, f.link.acceleration())
 		if err != nil {
 			return nil, err
+		}
+		if started.IsZero() {
+			started = time.Now() // The first step includes Gazebo's start-up.
 		}
 
 		landed := frame.Truth.Position.Z <= site.RestHeightMeters+contactMeters

@@ -1,10 +1,10 @@
 package flight
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -30,8 +30,8 @@ type Log struct {
 	reasons map[string]string // The latest word on each sensor.
 	open    map[string]int    // Indices into Result.Outages, by sensor.
 
-	squaredErrors float64
-	estimates     int
+	largestError, squaredErrors float64
+	estimates                   int
 }
 
 // entry is one tick as people read it.
@@ -58,17 +58,23 @@ func (l *Log) add(t *tick) entry {
 		e.Sigma = r3.Vec{X: math.Sqrt(covariance[0]), Y: math.Sqrt(covariance[7]), Z: math.Sqrt(covariance[14])}
 
 		miss := horizontal(r3.Sub(e.Estimate, e.Reference))
-		l.Result.EstimateErrorMeters = max(l.Result.EstimateErrorMeters, miss)
+		l.largestError = max(l.largestError, miss)
 		l.squaredErrors += miss * miss
 		l.estimates++
 	}
 
 	e.events = l.faultEvents(t.faults)
 	maps.Copy(l.reasons, t.reasons)
+	news := map[string][]string{} // Sensors with the same news share a line.
 	for _, sensor := range l.sensors {
 		state := stateOf(sensor, t)
 		e.Sensors = append(e.Sensors, report.SensorTick{State: state, Reason: l.reasons[sensor]})
-		e.events = append(e.events, l.followOutage(sensor, state == report.Failed, t.time)...)
+		if words := l.followOutage(sensor, state == report.Failed, t.time); words != "" {
+			news[words] = append(news[words], sensor)
+		}
+	}
+	for _, words := range slices.Sorted(maps.Keys(news)) {
+		e.events = append(e.events, strings.Join(news[words], ", ")+" "+words)
 	}
 
 	l.run.Add(&e.Tick)
@@ -112,7 +118,8 @@ func (l *Log) faultEvents(running []string) (events []string) {
 	return events
 }
 
-func (l *Log) followOutage(sensor string, failed bool, now time.Duration) (events []string) {
+// followOutage returns the news of a sensor, if there is any.
+func (l *Log) followOutage(sensor string, failed bool, now time.Duration) string {
 	index, wasFailed := l.open[sensor]
 	switch {
 	case failed && !wasFailed:
@@ -120,13 +127,13 @@ func (l *Log) followOutage(sensor string, failed bool, now time.Duration) (event
 		l.Result.Outages = append(l.Result.Outages, Outage{
 			Sensor: sensor, StartSeconds: now.Seconds(), Reason: l.reasons[sensor], FalseAlarm: !l.wasHit(sensor, now),
 		})
-		return []string{fmt.Sprintf("%s is out: %s", sensor, l.reasons[sensor])}
+		return l.reasons[sensor]
 	case wasFailed && !failed:
 		delete(l.open, sensor)
 		l.Result.Outages[index].EndSeconds = new(now.Seconds())
-		return []string{sensor + " is back"}
+		return "readmitted"
 	default:
-		return nil
+		return ""
 	}
 }
 
@@ -156,7 +163,9 @@ func (l *Log) finish(last vehicle.Frame, landed bool, speed float64, wallTime ti
 	r := &l.Result
 	r.Landed, r.TouchdownErrorMeters, r.TouchdownSpeed = landed, horizontal(last.Truth.Position), speed
 	r.FlightSeconds, r.RealTimeFactor = last.Time.Seconds(), last.Time.Seconds()/wallTime.Seconds()
-	r.EstimateRMSMeters = math.Sqrt(l.squaredErrors / float64(max(l.estimates, 1)))
+	if l.estimates > 0 {
+		r.Estimate = &Estimate{LargestErrorMeters: l.largestError, RMSErrorMeters: math.Sqrt(l.squaredErrors / float64(l.estimates))}
+	}
 	r.judge(l.plan.Scenario.Criteria)
 }
 

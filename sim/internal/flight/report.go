@@ -42,9 +42,11 @@ func (l *Log) Report() *report.Report {
 		})
 	}
 	page.Tables = []report.Table{criteria}
-	page.Figures = append(page.Figures, report.Figure{
-		Label: "horizontal estimate error, RMS", Value: report.Number(r.EstimateRMSMeters) + " m",
-	})
+	if r.Estimate == nil {
+		page.Warnings = append(page.Warnings, "The node never had a position, so the pilot never steered.")
+	} else {
+		page.Figures = append(page.Figures, report.Figure{Label: "estimate error, RMS", Value: report.Number(r.RMSErrorMeters) + " m"})
+	}
 
 	for _, outage := range r.Outages {
 		if outage.FalseAlarm {

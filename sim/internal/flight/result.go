@@ -2,6 +2,7 @@ package flight
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
@@ -39,12 +40,17 @@ type Result struct {
 	TouchdownSpeed       float64 `json:"touchdown_speed_mps"`
 	FlightSeconds        float64 `json:"flight_time_s"`
 
-	EstimateErrorMeters float64  `json:"estimate_error_m"` // The largest.
-	EstimateRMSMeters   float64  `json:"estimate_rms_m"`
-	Outages             []Outage `json:"outages"`
+	*Estimate          // Nil if the node never had one.
+	Outages   []Outage `json:"outages"`
 
 	RealTimeFactor float64 `json:"real_time_factor"` // Without the start-up. The one figure that a seed does not fix.
 	Report         string  `json:"report,omitempty"` // The path of report.html.
+}
+
+// Estimate is how far the node's position was from the truth, over all ticks.
+type Estimate struct {
+	LargestErrorMeters float64 `json:"estimate_error_m"`
+	RMSErrorMeters     float64 `json:"estimate_rms_m"`
 }
 
 // Outage is a time in which the node held a sensor to have failed.
@@ -75,7 +81,11 @@ func (r *Result) checks(criteria scenario.Criteria) []check {
 			within("touchdown speed", "m/s", r.TouchdownSpeed, criteria.TouchdownSpeed))
 	}
 	if criteria.EstimateErrorMeters > 0 {
-		checks = append(checks, within("largest estimate error", "m", r.EstimateErrorMeters, criteria.EstimateErrorMeters))
+		largest := math.Inf(1)
+		if r.Estimate != nil {
+			largest = r.LargestErrorMeters
+		}
+		checks = append(checks, within("largest estimate error", "m", largest, criteria.EstimateErrorMeters))
 	}
 	return checks
 }

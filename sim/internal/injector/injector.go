@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"reflect"
+	"strings"
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
@@ -50,6 +51,8 @@ func Run(ctx context.Context, node *ros.Node, selector Selector, schedule []faul
 	if err := j.connect(); err != nil {
 		return err
 	}
+
+	node.Logger().Info("Start the selector with: --ros-args " + strings.Join(selector.Remaps(), " "))
 
 	// The monotonic clock keeps a step of the system's time from restarting the schedule.
 	for started := time.Now(); ctx.Err() == nil; {

@@ -28,10 +28,12 @@ const (
 	flareLengthMeters   = 1.5
 	maxFlareSigmaMeters = 2.0
 
-	// The vehicle descends only inside a funnel over the pad.
-	funnelMouthMeters = 0.5
-	funnelSlope       = 0.8 // [m/m] Radius per height.
-	funnelWallMeters  = 0.25
+	// The vehicle descends only inside a funnel over the pad, until it is so low that waiting would only blind
+	// the camera for longer.
+	commitHeightMeters = 0.5
+	funnelMouthMeters  = 0.5
+	funnelSlope        = 0.8 // [m/m] Radius per height.
+	funnelWallMeters   = 0.25
 
 	// With an estimate older than this, the pilot stops and hovers as well as it can.
 	staleAfter = time.Second
@@ -102,6 +104,9 @@ func (p *Pilot) sinkRate() float64 {
 	aboveFlare := height - flareHeightMeters - 2*min(p.heightSigma, maxFlareSigmaMeters)
 	rate := touchdownSpeed + (descentSpeed-touchdownSpeed)*ramp(aboveFlare/flareLengthMeters)
 
+	if height < commitHeightMeters {
+		return rate
+	}
 	insideFunnel := funnelMouthMeters + funnelSlope*height - math.Hypot(p.position.X, p.position.Y)
 	return rate * ramp(insideFunnel/funnelWallMeters)
 }

@@ -28,6 +28,9 @@ func Parameters(altimeterType string) (settings []param.Setting) {
 	set(AltimeterName+".topic", AltimeterTopic)
 	set(AltimeterName+".rate", 1/AltimeterPeriod.Seconds())
 	set(AltimeterName+".sigma", AltimeterSigmaMeters)
+	if altimeterType == "range" {
+		set(AltimeterName+".terrain_slope", 0.0)
+	}
 
 	for _, landmark := range Landmarks {
 		name, at := landmark.Name, landmark.Position

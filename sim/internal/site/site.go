@@ -35,7 +35,7 @@ const (
 
 // The weights of the LQG cost. The pilot's gain and the node's choice of sensors serve this same cost.
 var (
-	StateWeights = []float64{1, 1, 1, 1, 1, 1} // Position, then velocity.
+	StateWeights = []float64{4, 4, 4, 1, 1, 1} // Position, then velocity.
 	InputWeights = []float64{1, 1, 1}
 )
 
