@@ -49,6 +49,7 @@ simulated landing, or over a recorded flight.`,
 		newInjectCommand(),
 		newPilotCommand(),
 		newInspectCommand(),
+		newReplayCommand(),
 		newSelectCommand(),
 		newExperimentCommand(),
 	)

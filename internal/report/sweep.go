@@ -58,6 +58,9 @@ func drawSweep(c *chart, sweep Sweep) {
 	lost := map[int]bool{}
 
 	for i, line := range sweep.Lines {
+		if len(line.Points) == 0 {
+			continue // It keeps its place, so that a policy has one color everywhere.
+		}
 		class := "series" + strconv.Itoa(i)
 		c.Legend = append(c.Legend, legendEntry{class, line.Name})
 

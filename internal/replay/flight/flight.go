@@ -20,7 +20,6 @@ const (
 
 	// maxExamined bounds the topics that are decoded in a survey, and so its memory. The rest are only counted.
 	maxExamined = 1024
-
 )
 
 // Flight is a surveyed recording.

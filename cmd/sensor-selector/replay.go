@@ -1,0 +1,162 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sensorselector/sensor-selector/internal/replay"
+)
+
+func newReplayCommand() *cobra.Command {
+	var options replay.Options
+	var asJSON bool
+	var seed uint64
+
+	command := &cobra.Command{
+		Use:   "replay RECORDING",
+		Short: "Find how few sensors a recorded flight needs, and what failures cost",
+		Long: `Replay runs a rosbag2 recording, a ROS 1 bag or a PX4 log through the node's own
+code, once for each policy, alpha and kind of failure. It needs no ROS, and with
+no parameter file it finds the sensors itself.
+
+The main run has the first policy, and the parameters' alpha and beta if the
+lists allow them, or else their largest. Its ticks are written out, and the
+limits apply to it. The exit status is 2 if it misses one.`,
+		Example: `  sensor-selector replay flight.ulg --out results
+  sensor-selector replay my_bag --params uav.yaml --truth /mocap/pose --alpha 2-8 --beta 1,2 --attacker --out results
+  sensor-selector replay my_bag --policy resilient --alpha 3 --faults jamming.yaml --max-error 2.5`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if command.Flags().Changed("seed") {
+				options.Seed = &seed
+			}
+			if err := runReplay(command, args[0], options, asJSON); err != nil {
+				return printableError{err}
+			}
+			return nil
+		},
+	}
+
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&options.OutFolder, "out", "", "write report.html, ticks.csv, results.mcap and summary.json to this `DIR`")
+	flags.BoolVar(&asJSON, "json", false, "print JSON instead of tables")
+	flags.StringVar(&options.ParametersPath, "params", "", "the node's parameter `FILE`")
+	flags.StringVar(&options.NodeName, "node", "/sensor_selector", "the node's full `NAME`, for the parameter file and relative topics")
+	flags.StringSliceVar(&options.Policies, "policy", nil, "a `LIST` of resilient, greedy, random, exact and all (default: each)")
+	flags.Var(&integerList{&options.Alphas, 1}, "alpha", "a `LIST` such as 2,4-6 (default: a sweep)")
+	flags.Var(&integerList{&options.Betas, 0}, "beta", "a `LIST` such as 0-2 (default: the parameter)")
+	flags.StringVar(&options.FaultsPath, "faults", "", "inject the faults of a fault or scenario `FILE`")
+	flags.BoolVar(&options.Attacker, "attacker", false, "remove the worst beta sensors of every selection")
+	flags.Uint64Var(&seed, "seed", 0, "seed for injected faults and the random policy (default: the parameter)")
+	flags.StringVar(&options.TruthTopic, "truth", "", "score against this `TOPIC` (default: against the all-sensors estimate)")
+	flags.Float64Var(&options.ToleranceMeters, "tolerance", 0.5, "the RMS error in `METERS` that fewer sensors may add and still be enough")
+
+	limits := &options.Limits
+	flags.Var(limit{&limits.MaxErrorMeters}, "max-error", "limit on the largest position error, in `METERS`")
+	flags.Var(limit{&limits.MaxRMSErrorMeters}, "max-rms-error", "limit on the RMS position error, in `METERS`")
+	flags.Var(limit{&limits.MinAvailability}, "min-availability", "the least `SHARE` of ticks with a position, from 0 to 1")
+	flags.Var(limit{&limits.MaxDetectSeconds}, "max-detection-time", "limit on the time to detect each injected fault, in `SECONDS`")
+	flags.Var(limit{&limits.MaxFailures}, "max-failures", "limit on the `NUMBER` of times that a sensor is benched or reported")
+	flags.BoolVar(&limits.RequireMatch, "require-match", false, "a flight recorder file must replay to its own selections")
+	return command
+}
+
+func runReplay(command *cobra.Command, path string, options replay.Options, asJSON bool) error {
+	if err := checkReplayOptions(options); err != nil {
+		return err
+	}
+	recorded, err := openFlight(command, path)
+	if err != nil {
+		return err
+	}
+	defer recorded.Close()
+
+	progress := newProgress(command.ErrOrStderr(), "replaying")
+	options.Progress = progress.show
+	result, err := replay.Run(command.Context(), recorded, options)
+	progress.finish()
+	if err != nil {
+		return err
+	}
+
+	printWarnings(command.ErrOrStderr(), result.Warnings)
+	if asJSON {
+		err = result.WriteJSON(command.OutOrStdout())
+	} else {
+		result.Print(command.OutOrStdout())
+	}
+	if options.OutFolder != "" {
+		fmt.Fprintln(command.ErrOrStderr(), "\nReport:", filepath.Join(options.OutFolder, replay.ReportFile))
+	}
+
+	if err == nil && !result.Passed {
+		return errCriteriaMissed
+	}
+	return err
+}
+
+func checkReplayOptions(options replay.Options) error {
+	switch limits := options.Limits; {
+	case !(options.ToleranceMeters >= 0) || math.IsInf(options.ToleranceMeters, 0):
+		return errors.New("--tolerance must be 0 meters or more")
+	case limits.MinAvailability != nil && *limits.MinAvailability > 1:
+		return errors.New("--min-availability must be a share from 0 to 1")
+	case limits.MaxDetectSeconds != nil && options.FaultsPath == "":
+		return errors.New("--max-detection-time needs --faults, since only an injected fault has a known start")
+	default:
+		return nil
+	}
+}
+
+// integerList is a flag of numbers and ranges, such as 2,4-6.
+type integerList struct {
+	values *[]int
+	least  int
+}
+
+func (l *integerList) String() string { return "" }
+func (l *integerList) Type() string   { return "list" }
+
+func (l *integerList) Set(text string) error {
+	const most = 10000
+	for item := range strings.SplitSeq(text, ",") {
+		fromText, toText, isRange := strings.Cut(item, "-")
+		if !isRange {
+			toText = fromText
+		}
+		from, fromErr := strconv.Atoi(strings.TrimSpace(fromText))
+		to, toErr := strconv.Atoi(strings.TrimSpace(toText))
+		if fromErr != nil || toErr != nil || from < l.least || to < from || to > most {
+			return fmt.Errorf("%q is not a number from %d to %d, or a range such as 2-5", item, l.least, most)
+		}
+		for value := from; value <= to; value++ {
+			*l.values = append(*l.values, value)
+		}
+	}
+	slices.Sort(*l.values)
+	*l.values = slices.Compact(*l.values)
+	return nil
+}
+
+// limit is a flag for a threshold that is not there unless it is given.
+type limit struct{ value **float64 }
+
+func (l limit) String() string { return "" }
+func (l limit) Type() string   { return "number" }
+
+func (l limit) Set(text string) error {
+	value, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(value >= 0) || math.IsInf(value, 0) {
+		return errors.New("it must be a number, 0 or more")
+	}
+	*l.value = &value
+	return nil
+}
