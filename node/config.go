@@ -18,10 +18,11 @@ const DefaultName = "sensor_selector"
 
 // Config is a node's checked parameters. Its exported fields are for reading.
 type Config struct {
-	Name      string // Fully qualified, such as /uav1/sensor_selector.
-	Scheduler scheduler.Config
-	Sensors   []Sensor // In the order of Scheduler.Sensors.
-	Warnings  []string // Settings that are allowed, but probably not meant.
+	Name       string // Fully qualified, such as /uav1/sensor_selector.
+	Scheduler  scheduler.Config
+	Sensors    []Sensor // In the order of Scheduler.Sensors.
+	UseSimTime bool
+	Warnings   []string // Settings that are allowed, but probably not meant.
 
 	parameters *param.Set
 	names      ros.Names
@@ -31,7 +32,6 @@ type Config struct {
 	imu        imuSource
 	topicKeys  map[string]string // Which parameter names each input topic.
 
-	useSimTime      bool
 	reliableSensors bool
 	publishTF       bool
 	mapFrame        string

@@ -81,13 +81,16 @@ func (c *Config) sensorNames() string {
 func (l *live) loop(ctx context.Context) {
 	started := time.Now()
 	nextWatch := started.Add(watchPeriod)
+	var nextTick time.Time // On the steady clock, so that a step of the system's cannot stall the loop.
 
 	for {
 		deadline := nextWatch
-		if !l.config.useSimTime {
-			l.core.TickIfDue(l.now())
-			if wait := l.core.NextTick() - l.now(); wait < time.Until(deadline) {
-				deadline = time.Now().Add(wait)
+		if !l.config.UseSimTime {
+			if l.core.TickIfDue(l.now()) != nil || time.Until(nextTick) <= 0 {
+				nextTick = time.Now().Add(l.core.NextTick() - l.now())
+			}
+			if nextTick.Before(deadline) {
+				deadline = nextTick
 			}
 		}
 
@@ -102,7 +105,7 @@ func (l *live) loop(ctx context.Context) {
 }
 
 func (l *live) now() time.Duration {
-	if l.config.useSimTime {
+	if l.config.UseSimTime {
 		return l.simTime
 	}
 	return time.Duration(time.Now().UnixNano())
@@ -117,6 +120,7 @@ func (l *live) note(err error) {
 func (l *live) subscribe() {
 	sensorQoS := ros.SensorQoS
 	sensorQoS.Reliable = l.config.reliableSensors
+	sensorQoS.Batched = !l.config.UseSimTime // Waking for each reading costs more than fusing it.
 
 	for i, in := range l.core.inputs {
 		qos, isFailures := sensorQoS, i == 0
@@ -128,7 +132,7 @@ func (l *live) subscribe() {
 		l.watches = append(l.watches, &watch{subscription: subscription, received: &in.received, maySleep: isFailures})
 	}
 
-	if l.config.useSimTime {
+	if l.config.UseSimTime {
 		clocks := new(uint64)
 		subscription, err := ros.Subscribe(l.ros, clockTopic, ros.SensorQoS, func(m *msgs.Clock) {
 			*clocks++
@@ -141,11 +145,13 @@ func (l *live) subscribe() {
 }
 
 func (l *live) receive(in *input, data []byte) {
-	if l.config.useSimTime && !l.hasClock {
+	now := l.simTime
+	if !l.config.UseSimTime {
+		now = max(time.Duration(l.ros.Arrival().UnixNano()), l.core.lastTick)
+	} else if !l.hasClock {
 		in.received++ // It has no time to arrive at.
 		return
 	}
-	now := l.now()
 	l.recorder.Write(in.topic, now, data)
 	l.core.Handle(in.topic, data, now)
 }

@@ -85,7 +85,7 @@ func (c *Config) defineROS() {
 	set := c.parameters
 	frame := param.Matching("a frame's name, without a leading /", func(name string) bool { return name != "" && name[0] != '/' })
 
-	set.Bool(&c.useSimTime, "use_sim_time", false, "Follow /clock instead of the system's clock.")
+	set.Bool(&c.UseSimTime, "use_sim_time", false, "Follow /clock instead of the system's clock.")
 	set.Bool(&c.reliableSensors, "reliable_sensors", false,
 		"Subscribe to sensors reliably. Best effort, the default, hears every kind of publisher.")
 	set.String(&c.mapFrame, "map_frame", "map", "The east-north-up frame at the origin.", frame)

@@ -5,13 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
-	"github.com/sensorselector/sensor-selector/internal/ros/fastdds"
 	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
 	"github.com/sensorselector/sensor-selector/node"
 )
@@ -83,26 +81,7 @@ func configureNode(args *rosargs.Args) (*node.Config, error) {
 }
 
 func runNode(ctx context.Context, args *rosargs.Args, config *node.Config, console io.Writer) error {
-	environment, err := ros.ReadEnvironment(os.Getenv)
-	if err != nil {
-		return err
-	}
-	environment.Network.Enclave = args.Enclave
-	if args.NoConsoleLogs {
-		console = nil
-	}
-
-	transport, err := fastdds.Open(environment.Network)
-	if err != nil {
-		return err
-	}
-	rosNode, err := ros.NewNode(transport, ros.Config{
-		Names:       ros.NamesFromArgs(args, node.DefaultName),
-		Environment: environment,
-		Console:     console,
-		LogLevel:    args.LogLevel(config.Name),
-		NoRosout:    args.NoRosoutLogs,
-	})
+	rosNode, err := openNode(args, ros.NamesFromArgs(args, node.DefaultName), console)
 	if err != nil {
 		return err
 	}
