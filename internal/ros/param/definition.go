@@ -27,9 +27,10 @@ type Definition struct {
 	textRule      string // What acceptsText wants, in words.
 	acceptsText   func(string) bool
 
-	value  Value
-	source string // Empty while the value is the default.
-	store  func(Value)
+	value   Value
+	source  string // Empty while the value is the default.
+	isWrong bool   // The user's value was refused.
+	store   func(Value)
 }
 
 // Option narrows or annotates a definition. Limits on numbers and strings apply to each element of a list.

@@ -104,6 +104,7 @@ func (s *Set) define(key string, initial Value, description string, options []Op
 		d.source = s.settings[i].Source
 		if value, err := d.accept(s.settings[i].Value); err != nil {
 			s.mistakes = append(s.mistakes, locate(d.source, err))
+			d.isWrong = true
 		} else {
 			d.value = value
 		}
@@ -127,6 +128,10 @@ func (s *Set) IsSet(key string) bool {
 // Reject records a mistake that no single definition can see, and puts the key and where it was set before
 // the words: Reject("beta", "must be less than alpha (%d); got %d", ...). [Set.Finish] returns it.
 func (s *Set) Reject(key, format string, args ...any) {
+	if d := s.byKey[key]; d != nil && d.isWrong {
+		return // This would be a complaint about the default that stands in for the user's value.
+	}
+
 	source := ""
 	if i, isSet := s.lastSetting[key]; isSet {
 		source = s.settings[i].Source

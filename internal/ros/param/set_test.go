@@ -111,6 +111,7 @@ func TestAMistakeNamesItsPlaceItsKeyAndWhatIsAllowed(t *testing.T) {
 		{"ebta", 1, "unknown parameter ebta; the nearest is beta"},
 		{"ra\nte", 1, `unknown parameter "ra\nte"; the nearest is rate`},
 		{"gps1.id", 1, "unknown parameter gps1.id, as nothing named gps1 is declared; the nearest is gps0.id"},
+		{"mount", 1, "unknown parameter mount; the nearest is gps0.frame.mount"},
 		{"gps0", 1, "gps0 is a group of parameters, such as gps0.id, and takes no value itself"},
 	} {
 		_, set := define(at(7, test.key, test.value))
@@ -123,10 +124,14 @@ func TestAMistakeNamesItsPlaceItsKeyAndWhatIsAllowed(t *testing.T) {
 func TestEveryMistakeIsReportedAtOnce(t *testing.T) {
 	_, set := define(at(1, "alpha", 0), at(2, "polcy", "greedy"), at(3, "rate", 5))
 	set.Reject("rate", "must be %s", "even")
+	set.Reject("alpha", "is already wrong, so this is not shown")
 
 	_, err := set.Finish()
+	if err == nil || strings.Count(err.Error(), "\n") != 2 {
+		t.Fatalf("want three lines, got %v", err)
+	}
 	for _, want := range []string{"uav.yaml:1: alpha", "uav.yaml:2: unknown", "uav.yaml:3: rate must be even"} {
-		if err == nil || !strings.Contains(err.Error(), want) {
+		if !strings.Contains(err.Error(), want) {
 			t.Errorf("%v lacks %q", err, want)
 		}
 	}

@@ -74,7 +74,8 @@ func (s *Set) firstMember(stem string) string {
 }
 
 // nearestKey goes by edit distance, without regard to case. Among equals it prefers a key with the same letters,
-// since swapping two is one slip but two edits, and then the one defined first.
+// since swapping two is one slip but two edits, and then the one defined first. The right name at the wrong
+// indentation counts as between two and three edits away.
 func (s *Set) nearestKey(key string) string {
 	const longestCompared = 100 // Bounds the work on a key that is no slip of the hand.
 	key = strings.ToLower(key[:min(len(key), longestCompared)])
@@ -86,9 +87,16 @@ func (s *Set) nearestKey(key string) string {
 		if len(key) == len(candidate) && strings.Trim(key, candidate) == "" {
 			score--
 		}
+		if lastPart(key) == lastPart(candidate) {
+			score = min(score, 5)
+		}
 		if nearest == "" || score < least {
 			nearest, least = d.Key, score
 		}
 	}
 	return nearest
+}
+
+func lastPart(key string) string {
+	return key[strings.LastIndex(key, ".")+1:]
 }

@@ -15,10 +15,17 @@ import (
 
 const parametersKey = "ros__parameters"
 
-var (
-	sectionPattern = regexp.MustCompile(`^/?(` + token + `|\*\*?)(/(` + token + `|\*\*?))*$`)
-	tabIndent      = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
-)
+var sectionPattern = regexp.MustCompile(`^/?(` + token + `|\*\*?)(/(` + token + `|\*\*?))*$`)
+
+// pasteDamage is what breaks YAML that was copied from elsewhere, and that the parser's own message does not name.
+var pasteDamage = []struct {
+	pattern *regexp.Regexp
+	cause   string
+}{
+	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "is indented with a tab; YAML needs spaces"},
+	{regexp.MustCompile(`(?m)^[^#\n]*\x{A0}`), "has a non-breaking space; YAML needs a plain one"},
+	{regexp.MustCompile("(?m)^```"), "is a Markdown fence"},
+}
 
 // fileParser walks one parameter file: node names, nested or not, down to ros__parameters, and then keys.
 type fileParser struct {
@@ -47,8 +54,10 @@ func parseSections(text []byte, name string) ([]section, error) {
 
 func (p *fileParser) syntaxError(text []byte, err error) error {
 	cause := strings.TrimPrefix(err.Error(), "yaml: ")
-	if tab := tabIndent.FindIndex(text); tab != nil {
-		cause += fmt.Sprintf(" (line %d is indented with a tab; YAML needs spaces)", 1+bytes.Count(text[:tab[0]], []byte("\n")))
+	for _, damage := range pasteDamage {
+		if at := damage.pattern.FindIndex(text); at != nil {
+			cause += fmt.Sprintf(" (line %d %s)", 1+bytes.Count(text[:at[0]], []byte("\n")), damage.cause)
+		}
 	}
 	return fmt.Errorf("%s: not valid YAML: %s", p.name, cause)
 }

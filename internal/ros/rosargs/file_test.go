@@ -103,6 +103,8 @@ func TestABadFileIsRefusedWithItsLineAndCause(t *testing.T) {
 		header + "a: &x 1\n    b: *x":         `uav.yaml:4: "b" uses a YAML alias`,
 		header + "[a]: 1":                     "uav.yaml:3: a key must be a name",
 		header + "a: 1\n\tb: 2":               "line 4 is indented with a tab",
+		header + "a:\u00a01\n    b: 2":        "line 3 has a non-breaking space",
+		"```yaml\n" + header:                  "line 1 is a Markdown fence",
 		header + "a: [1":                      "uav.yaml: not valid YAML",
 		header + "a: 1 # \xb0":                "uav.yaml: line 3 is not valid UTF-8",
 	} {
