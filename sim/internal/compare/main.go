@@ -18,36 +18,59 @@ import (
 	"github.com/sensorselector/sensor-selector/sim"
 )
 
+// row is one set-up, which is flown under every policy.
+type row struct {
+	scenario, label string
+	parameters      []string
+}
+
+const cameraGroup = "camera.members:=[landmark0, landmark1, landmark2, landmark3, landmark4, " +
+	"landmark5, landmark6, landmark7, landmark8, landmark9]"
+
+// Against the paper's attacker every failure is announced, so these differ by selection alone.
+var attacks = []row{
+	{"worst-case", "α = 2, β = 1", []string{"alpha:=2", "beta:=1"}},
+	{"worst-case", "α = 4, β = 3", []string{"alpha:=4", "beta:=3"}},
+	{"worst-case", "α = 8, β = 6", []string{"alpha:=8", "beta:=6"}},
+	{"worst-case", "α = 4, β = 1, the camera is one failure", []string{"beta:=1", "groups:=[camera]", cameraGroup}},
+}
+
 func main() {
 	seeds := flag.Int("seeds", 20, "flights for each cell, with the seeds from 1 up")
 	flag.Parse()
-	scenarios := flag.Args()
-	if len(scenarios) == 0 {
-		scenarios = sim.Scenarios()
-	}
 
-	header := "| Scenario | Detection |"
-	for _, policy := range selection.Policies() {
-		header += fmt.Sprintf(" `%v` |", policy)
-	}
-	fmt.Printf("%s\n%s|\n", header, strings.Repeat("|---", strings.Count(header, "|")-1))
-
-	for _, scenario := range scenarios {
+	var scenarios []row
+	for _, scenario := range sim.Scenarios() {
 		for _, detection := range []string{"on", "off"} {
-			fmt.Printf("| `%s` | %s |", scenario, detection)
-			for _, policy := range selection.Policies() {
-				results, err := flySeeds(scenario, *seeds, "policy:="+policy.String(), "fault_detection:="+detection)
-				if err != nil {
-					log.Fatal(err)
-				}
-				fmt.Printf(" %s |", summarize(results))
-			}
-			fmt.Println()
+			scenarios = append(scenarios, row{scenario, detection, []string{"fault_detection:=" + detection}})
 		}
 	}
+	printTable("Detection", scenarios, *seeds)
+	printTable("Set-up", attacks, *seeds)
 }
 
-func flySeeds(scenario string, seeds int, parameters ...string) ([]*sim.Result, error) {
+func printTable(heading string, rows []row, seeds int) {
+	fmt.Printf("| Scenario | %s |", heading)
+	for _, policy := range selection.Policies() {
+		fmt.Printf(" `%v` |", policy)
+	}
+	fmt.Printf("\n%s|\n", strings.Repeat("|---", 2+len(selection.Policies())))
+
+	for _, r := range rows {
+		fmt.Printf("| `%s` | %s |", r.scenario, r.label)
+		for _, policy := range selection.Policies() {
+			results, err := flySeeds(r.scenario, seeds, append([]string{"policy:=" + policy.String()}, r.parameters...))
+			if err != nil {
+				log.Fatal(err)
+			}
+			fmt.Printf(" %s |", summarize(results))
+		}
+		fmt.Println()
+	}
+	fmt.Println()
+}
+
+func flySeeds(scenario string, seeds int, parameters []string) ([]*sim.Result, error) {
 	results := make([]*sim.Result, seeds)
 	var flights errgroup.Group
 	flights.SetLimit(runtime.NumCPU())

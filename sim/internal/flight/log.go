@@ -65,9 +65,10 @@ func (l *Log) add(t *tick) entry {
 
 	e.events = l.faultEvents(t.faults)
 	maps.Copy(l.reasons, t.reasons)
+	inView := vehicle.InView(t.truth)
 	news := map[string][]string{} // Sensors with the same news share a line.
 	for _, sensor := range l.sensors {
-		state := stateOf(sensor, t)
+		state := stateOf(sensor, t, inView)
 		e.Sensors = append(e.Sensors, report.SensorTick{State: state, Reason: l.reasons[sensor]})
 		if words := l.followOutage(sensor, state == report.Failed, t.time); words != "" {
 			news[words] = append(news[words], sensor)
@@ -81,7 +82,8 @@ func (l *Log) add(t *tick) entry {
 	return e
 }
 
-func stateOf(sensor string, t *tick) report.State {
+func stateOf(sensor string, t *tick, inView map[string]r3.Vec) report.State {
+	_, seen := inView[sensor]
 	switch {
 	case slices.Contains(t.failed, sensor):
 		return report.Failed
@@ -91,16 +93,11 @@ func stateOf(sensor string, t *tick) report.State {
 		return report.Bait
 	case slices.Contains(t.active, sensor):
 		return report.Active
-	case isHiddenLandmark(sensor, t.truth):
+	case !seen && slices.ContainsFunc(site.Landmarks, func(l site.Landmark) bool { return l.Name == sensor }):
 		return report.OutOfView
 	default:
 		return report.Off
 	}
-}
-
-func isHiddenLandmark(sensor string, truth vehicle.State) bool {
-	_, inView := vehicle.InView(truth)[sensor]
-	return !inView && slices.ContainsFunc(site.Landmarks, func(l site.Landmark) bool { return l.Name == sensor })
 }
 
 func (l *Log) faultEvents(running []string) (events []string) {

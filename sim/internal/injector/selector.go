@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sensorselector/sensor-selector/internal/ros/param"
-	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/sim/fault"
@@ -33,14 +31,7 @@ var inputKinds = []msgs.Message{
 
 // Describe returns the selector that has this configuration.
 func Describe(config *node.Config) (Selector, error) {
-	settings, _, err := rosargs.ParseYAML([]byte(config.YAML()), "the parameters", config.Name)
-	if err != nil {
-		return Selector{}, err
-	}
-	selector := Selector{Name: config.Name, SimTime: slices.ContainsFunc(settings, func(setting param.Setting) bool {
-		return setting.Key == "use_sim_time" && setting.Value == true
-	})}
-
+	selector := Selector{Name: config.Name, SimTime: config.UseSimTime}
 	for _, sensor := range config.Sensors {
 		selector.Sensors = append(selector.Sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.Topic, ID: sensor.LandmarkID})
 		if sensor.VelocityTopic != "" {
