@@ -1,0 +1,7 @@
+# Replay's files are tested with an independent MCAP reader and with a browser.
+
+TEST_SETUP += setup-replay-tools
+
+.PHONY: setup-replay-tools
+setup-replay-tools:
+	@test/js/setup
