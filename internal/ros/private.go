@@ -15,6 +15,22 @@ import (
 // later, it limits whom a node looks for, but not who can reach it.
 const privateVariable = "SENSOR_SELECTOR_LOOPBACK_ONLY"
 
+// childProfile has other Fast DDS nodes offer their loopback address. From Jazzy on they would offer only the
+// machine's other addresses, which a participant that is confined to loopback does not use.
+const childProfile = `<?xml version="1.0" encoding="UTF-8"?>
+<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
+  <participant profile_name="loopback" is_default_profile="true"><rtps>
+    <defaultUnicastLocatorList><locator><udpv4><address>127.0.0.1</address></udpv4></locator></defaultUnicastLocatorList>
+    <builtin>
+      <metatrafficUnicastLocatorList>
+        <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
+      </metatrafficUnicastLocatorList>
+      <initialPeersList><locator><udpv4><address>127.0.0.1</address></udpv4></locator></initialPeersList>
+    </builtin>
+  </rtps></participant>
+</profiles>
+`
+
 // The UDP ports of a domain, from section 9.6.1 of the RTPS specification.
 const (
 	firstPort      = 7400
@@ -30,7 +46,8 @@ const (
 type PrivateDomain struct {
 	Environment Environment // For nodes in this process.
 
-	claim net.PacketConn
+	claim       net.PacketConn
+	profilePath string
 }
 
 // NewPrivateDomain finds an unused domain other than ROS_DOMAIN_ID, and keeps others from finding it until Close.
@@ -45,12 +62,26 @@ func NewPrivateDomain() (*PrivateDomain, error) {
 
 		claim, err := claimDomain(domain)
 		if err == nil {
-			env := Environment{Network: privateNetwork(domain), Distro: distros[os.Getenv("ROS_DISTRO")]}
-			return &PrivateDomain{Environment: env, claim: claim}, nil
+			return openPrivateDomain(domain, claim)
 		}
 		lastErr = err
 	}
 	return nil, errors.Join(errors.New("no DDS domain is free on 127.0.0.1; is the loopback interface up?"), lastErr)
+}
+
+func openPrivateDomain(domain int, claim net.PacketConn) (*PrivateDomain, error) {
+	profile, err := os.CreateTemp("", "sensor-selector-loopback-*.xml")
+	if err != nil {
+		return nil, errors.Join(err, claim.Close())
+	}
+
+	env := Environment{Network: privateNetwork(domain), Distro: distros[os.Getenv("ROS_DISTRO")]}
+	d := &PrivateDomain{Environment: env, claim: claim, profilePath: profile.Name()}
+	_, err = profile.WriteString(childProfile)
+	if err := errors.Join(err, profile.Close()); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
 }
 
 func claimDomain(domain int) (net.PacketConn, error) {
@@ -85,6 +116,8 @@ func (d *PrivateDomain) Environ(environ []string) []string {
 		"ROS_DOMAIN_ID=" + strconv.Itoa(d.Environment.Network.Domain),
 		"ROS_LOCALHOST_ONLY=1",
 		"ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST",
+		"FASTRTPS_DEFAULT_PROFILES_FILE=" + d.profilePath,
+		"FASTDDS_DEFAULT_PROFILES_FILE=" + d.profilePath,
 		"SKIP_DEFAULT_XML_FILE=1",
 		privateVariable + "=1",
 	}
@@ -104,4 +137,4 @@ func (d *PrivateDomain) Environ(environ []string) []string {
 }
 
 // Close lets others use the domain.
-func (d *PrivateDomain) Close() error { return d.claim.Close() }
+func (d *PrivateDomain) Close() error { return errors.Join(os.Remove(d.profilePath), d.claim.Close()) }

@@ -74,23 +74,20 @@ func (w *writer) Write(data []byte, related dds.SampleID) error {
 		return fmt.Errorf("%d bytes are too few for a sample", len(data))
 	}
 
-	w.participant.life.RLock()
-	defer w.participant.life.RUnlock()
-	if w.participant.shim == nil {
+	id := C.shim_sample_id{guid: *(*C.shim_guid)(unsafe.Pointer(&related.GUID)), sequence: C.int64_t(related.Sequence)}
+	var written C.bool
+	if !w.participant.ifOpen(func() { written = C.shim_write(w.shim, (*C.uint8_t)(&data[0]), C.size_t(len(data)), id) }) {
 		return dds.ErrClosed
 	}
-
-	id := C.shim_sample_id{guid: *(*C.shim_guid)(unsafe.Pointer(&related.GUID)), sequence: C.int64_t(related.Sequence)}
-	if !C.shim_write(w.shim, (*C.uint8_t)(unsafe.SliceData(data)), C.size_t(len(data)), id) {
+	if !written {
 		return errors.New("the sample was refused by Fast DDS")
 	}
 	return nil
 }
 
-func (w *writer) WaitAcknowledged(timeout time.Duration) bool {
-	w.participant.life.RLock()
-	defer w.participant.life.RUnlock()
-	return w.participant.shim != nil && bool(C.shim_wait_acknowledged(w.shim, C.int64_t(timeout)))
+func (w *writer) WaitAcknowledged(timeout time.Duration) (acknowledged bool) {
+	w.participant.ifOpen(func() { acknowledged = bool(C.shim_wait_acknowledged(w.shim, C.int64_t(timeout))) })
+	return acknowledged
 }
 
 func guidOf(guid C.shim_guid) dds.GUID { return *(*dds.GUID)(unsafe.Pointer(&guid)) }

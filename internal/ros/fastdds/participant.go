@@ -17,13 +17,19 @@ import (
 	"runtime/cgo"
 	"strings"
 	"sync"
+	"time"
 	"unsafe"
 
 	"github.com/sensorselector/sensor-selector/internal/ros/dds"
 )
 
+// A starting Fast DDS participant announces itself a moment before it listens, so it often misses the answer, and
+// would then wait up to 3 s for our next regular announcement. It gets another after this long.
+const newcomerDelay = 100 * time.Millisecond
+
 type participant struct {
-	guid dds.GUID
+	guid      dds.GUID
+	announcer *time.Timer
 
 	// life keeps the C++ objects alive: using one takes it for reading, and making or deleting one for writing.
 	// Callbacks never take it, since Fast DDS waits for them while it is held.
@@ -41,13 +47,8 @@ func Open(options dds.Options) (dds.Transport, error) {
 	if err != nil {
 		return nil, err
 	}
-	if options.Private {
-		// Fast DDS reads these itself, and would look for other participants only through the server they name.
-		err := errors.Join(os.Unsetenv("ROS_DISCOVERY_SERVER"), os.Unsetenv("ROS2_EASY_MODE"),
-			os.Unsetenv("FASTDDS_ENVIRONMENT_FILE"))
-		if err != nil {
-			return nil, err
-		}
+	if err := hideVariables(options); err != nil {
+		return nil, err
 	}
 
 	var text cStrings
@@ -55,6 +56,10 @@ func Open(options dds.Options) (dds.Transport, error) {
 	enclave := cmp.Or(options.Enclave, "/")
 
 	p := &participant{remotes: map[dds.GUID]dds.Remote{}}
+	p.life.Lock()
+	defer p.life.Unlock()
+	p.announcer = time.AfterFunc(newcomerDelay, p.announce)
+
 	made := C.shim_open(C.shim_options{
 		domain:          C.uint32_t(options.Domain),
 		loopback_only:   C.bool(options.LoopbackOnly),
@@ -68,11 +73,23 @@ func Open(options dds.Options) (dds.Transport, error) {
 	}, p.handleFor(p))
 
 	if err := errorOf(made); err != nil {
-		p.deleteHandles()
+		p.release()
 		return nil, fmt.Errorf("joining DDS domain %d: %w", options.Domain, err)
 	}
 	p.shim, p.guid = (*C.shim_participant)(made.object), guidOf(made.guid)
 	return p, nil
+}
+
+// hideVariables keeps Fast DDS from reading for itself what the options have settled.
+func hideVariables(options dds.Options) (err error) {
+	names := []string{"FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"}
+	if options.Private {
+		names = append(names, "ROS_DISCOVERY_SERVER", "ROS2_EASY_MODE", "FASTDDS_ENVIRONMENT_FILE")
+	}
+	for _, name := range names {
+		err = errors.Join(err, os.Unsetenv(name))
+	}
+	return err
 }
 
 func resolve(hosts []string) (addresses []string, err error) {
@@ -138,11 +155,28 @@ func (p *participant) add(
 }
 
 func (p *participant) Flush() {
+	p.ifOpen(func() { C.shim_flush(p.shim) })
+}
+
+func (p *participant) announce() {
+	// A discovery server does the announcing, and one that the environment names makes Fast DDS refuse any change.
+	if os.Getenv("ROS_DISCOVERY_SERVER") == "" && os.Getenv("FASTDDS_ENVIRONMENT_FILE") == "" {
+		p.ifOpen(func() { C.shim_announce(p.shim) })
+	}
+}
+
+func (p *participant) ifOpen(use func()) (open bool) {
 	p.life.RLock()
 	defer p.life.RUnlock()
 	if p.shim != nil {
-		C.shim_flush(p.shim)
+		use()
 	}
+	return p.shim != nil
+}
+
+//export shimOnNewcomer
+func shimOnNewcomer(owner C.uintptr_t) {
+	cgo.Handle(owner).Value().(*participant).announcer.Reset(newcomerDelay)
 }
 
 func (p *participant) Discovered() []dds.Remote {
@@ -181,7 +215,7 @@ func (p *participant) Close() error {
 
 	C.shim_close(p.shim)
 	p.shim = nil
-	p.deleteHandles()
+	p.release()
 	return nil
 }
 
@@ -191,7 +225,9 @@ func (p *participant) handleFor(owner any) C.uintptr_t {
 	return C.uintptr_t(handle)
 }
 
-func (p *participant) deleteHandles() {
+// release frees what the shim was using.
+func (p *participant) release() {
+	p.announcer.Stop()
 	for _, handle := range p.handles {
 		handle.Delete()
 	}

@@ -28,13 +28,11 @@ inline std::vector<uint8_t> octets(const std::string &text) { return {text.begin
 
 inline fast::DomainParticipantQos profile(const shim_options &options) {
   auto *factory = fast::DomainParticipantFactory::get_instance();
-  factory->load_profiles();
-  if (options.ignore_profiles) return {};
-
   if (*options.profiles_file && !ok(factory->load_XML_profiles_file(options.profiles_file))) {
     throw std::runtime_error(std::string("cannot read the profiles file ") + options.profiles_file);
   }
-  return factory->get_default_participant_qos();
+  factory->load_profiles();  // Only now does a default profile take effect.
+  return options.ignore_profiles ? fast::DomainParticipantQos() : factory->get_default_participant_qos();
 }
 
 inline void set_transports(fast::DomainParticipantQos &qos, const shim_options &options) {

@@ -67,7 +67,6 @@ void set_up_library() {
   fast::Log::RegisterConsumer(std::move(log));
 
   // One way for all samples, so that tests within one process take the way that flights do.
-  fast::DomainParticipantFactory::get_instance()->load_profiles();
   disable_intraprocess();
 }
 
@@ -142,12 +141,15 @@ struct shim_participant : DiscoveryListener {
   std::list<shim_writer> writers;
   std::list<Reader> readers;
   Mailbox mailbox;
+  std::mutex announcing;
 
   ~shim_participant() override {
     if (participant == nullptr) return;
     participant->delete_contained_entities();
     fast::DomainParticipantFactory::get_instance()->delete_participant(participant);
   }
+
+  void on_newcomer() override { shimOnNewcomer(owner); }
 
   void on_remote(const Remote &remote, bool is_writer, bool present) override {
     shim_topic topic{};
@@ -214,6 +216,17 @@ shim_result shim_new_reader(shim_participant *self, shim_topic topic, uintptr_t 
     auto *reader = need(self->subscriber->create_datareader(self->topic_for(topic), qos, &made), "a reader");
     return {&made, to_c(reader->guid()), nullptr};
   });
+}
+
+// The API has no call for this, but a participant announces any change of its user data. A final NUL, which
+// rmw_fastrtps sends and rmw_cyclonedds does not, is a change that means nothing.
+void shim_announce(shim_participant *self) {
+  std::lock_guard<std::mutex> lock(self->announcing);
+  auto qos = self->participant->get_qos();
+  auto text = qos.user_data().data_vec();
+  text.resize(text.back() == 0 ? text.size() - 1 : text.size() + 1);
+  qos.user_data().data_vec(text);
+  self->participant->set_qos(qos);
 }
 
 void shim_flush(shim_participant *self) { self->mailbox.flush(); }

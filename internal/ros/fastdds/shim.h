@@ -60,6 +60,7 @@ typedef struct {
 shim_result shim_open(shim_options options, uintptr_t owner);
 shim_result shim_new_writer(shim_participant *participant, shim_topic topic, uintptr_t owner);
 shim_result shim_new_reader(shim_participant *participant, shim_topic topic, uintptr_t owner);
+void shim_announce(shim_participant *participant);
 void shim_flush(shim_participant *participant);
 void shim_close(shim_participant *participant);
 
@@ -68,6 +69,7 @@ bool shim_wait_acknowledged(shim_writer *writer, int64_t timeout_ns);
 
 // Go has these. Fast DDS calls them on its own threads.
 void shimOnSamples(uint8_t *batch, size_t size);
+void shimOnNewcomer(uintptr_t owner);
 void shimOnMatch(uintptr_t owner, shim_guid remote, bool matched);
 void shimOnDiscovery(uintptr_t owner, shim_guid remote, shim_topic topic, bool is_writer, bool present);
 

@@ -73,6 +73,11 @@ struct Remote {
   const fast::DurabilityQosPolicy &durability;
 };
 
+struct Discovery : fast::DomainParticipantListener {
+  virtual void on_newcomer() = 0;
+  virtual void on_remote(const Remote &remote, bool is_writer, bool present) = 0;
+};
+
 #if FASTDDS_VERSION_MAJOR >= 3
 
 // A keyless type of any name that leaves serialization to Go.
@@ -95,12 +100,15 @@ struct RawType : fast::TopicDataType {
   bool compute_key(const void *, rtps::InstanceHandle_t &, bool) override { return false; }
 };
 
-struct DiscoveryListener : fast::DomainParticipantListener {
-  virtual void on_remote(const Remote &remote, bool is_writer, bool present) = 0;
-
+struct DiscoveryListener : Discovery {
   template <typename Data>
   static Remote remote(const Data &data) {
     return {data.guid, data.topic_name.c_str(), data.type_name.c_str(), data.reliability, data.durability};
+  }
+  void on_participant_discovery(fast::DomainParticipant *, rtps::ParticipantDiscoveryStatus status,
+                                const fast::ParticipantBuiltinTopicData &, bool &ignore) override {
+    ignore = false;
+    if (status == rtps::ParticipantDiscoveryStatus::DISCOVERED_PARTICIPANT) on_newcomer();
   }
   void on_data_writer_discovery(fast::DomainParticipant *, rtps::WriterDiscoveryStatus status,
                                 const fast::PublicationBuiltinTopicData &data, bool &ignore) override {
@@ -148,13 +156,14 @@ struct RawType : fast::TopicDataType {
   bool getKey(void *, rtps::InstanceHandle_t *, bool) override { return false; }
 };
 
-struct DiscoveryListener : fast::DomainParticipantListener {
-  virtual void on_remote(const Remote &remote, bool is_writer, bool present) = 0;
-
+struct DiscoveryListener : Discovery {
   template <typename Data>
   static Remote remote(const Data &data) {
     return {data.guid(), data.topicName().c_str(), data.typeName().c_str(), data.m_qos.m_reliability,
             data.m_qos.m_durability};
+  }
+  void on_participant_discovery(fast::DomainParticipant *, rtps::ParticipantDiscoveryInfo &&found) override {
+    if (found.status == rtps::ParticipantDiscoveryInfo::DISCOVERED_PARTICIPANT) on_newcomer();
   }
   void on_publisher_discovery(fast::DomainParticipant *, rtps::WriterDiscoveryInfo &&found) override {
     on_remote(remote(found.info), true, found.status != rtps::WriterDiscoveryInfo::REMOVED_WRITER);
