@@ -48,7 +48,8 @@ func TestRosoutKeepsEntriesForLateSubscribers(t *testing.T) {
 	if len(entries) != 1 || console.String() != "ERROR: lost\n" {
 		t.Fatalf("got %+v and %q", entries, console.String())
 	}
-	if e := entries[0]; e.Level != 40 || e.Name != "uav.node" || e.Msg != "lost" || !strings.HasSuffix(e.File, "log_test.go") {
+	e := entries[0]
+	if e.Level != 40 || e.Name != "uav.node" || e.Msg != "lost" || !strings.HasSuffix(e.File, "log_test.go") {
 		t.Errorf("got %+v", e)
 	}
 }

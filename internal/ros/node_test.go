@@ -97,7 +97,8 @@ func graphOf[B gidBytes](t *testing.T, distro Distro) (announced participantEnti
 	subscription := must(Subscribe(node, "fix", SensorQoS, func(*msgs.NavSatFix) {}))
 
 	observer := bus.Join()
-	topic := dds.Topic{Name: "ros_discovery_info", Type: "rmw_dds_common::msg::dds_::ParticipantEntitiesInfo_", QoS: LatchedQoS}
+	const graphType = "rmw_dds_common::msg::dds_::ParticipantEntitiesInfo_"
+	topic := dds.Topic{Name: "ros_discovery_info", Type: graphType, QoS: LatchedQoS}
 	must(observer.NewReader(topic, func(s dds.Sample) { check(t, cdr.Unmarshal(s.Data, &announced)) }))
 
 	want := participantEntities[B]{newGid[B](node.transport.GUID()), []nodeEntities[B]{{

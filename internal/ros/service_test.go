@@ -16,9 +16,11 @@ import (
 
 // Package fastdds has the tests with clients on Cyclone DDS.
 
+const serviceType = "std_srvs::srv::dds_::Trigger_"
+
 var (
-	requestTopic = dds.Topic{Name: "rq/uav/node/resetRequest", Type: "std_srvs::srv::dds_::Trigger_Request_", QoS: DefaultQoS}
-	replyTopic   = dds.Topic{Name: "rr/uav/node/resetReply", Type: "std_srvs::srv::dds_::Trigger_Response_", QoS: DefaultQoS}
+	requestTopic = dds.Topic{Name: "rq/uav/node/resetRequest", Type: serviceType + "Request_", QoS: DefaultQoS}
+	replyTopic   = dds.Topic{Name: "rr/uav/node/resetReply", Type: serviceType + "Response_", QoS: DefaultQoS}
 	trigger      = cdr.Append(nil, &msgs.TriggerRequest{})
 )
 

@@ -66,7 +66,7 @@ func TestBigEndian(t *testing.T) {
 func TestROS1(t *testing.T) {
 	start := pack(binary.LittleEndian, uint32(1234), header.Stamp, uint32(3), "gps")
 
-	data := slices.Concat(start, pack(binary.LittleEndian, fix.Status, 47.5, 8.25, 400.0, fix.PositionCovariance, uint8(3)))
+	data := pack(binary.LittleEndian, start, fix.Status, 47.5, 8.25, 400.0, fix.PositionCovariance, uint8(3))
 	expect(t, cdr.UnmarshalROS1, data, &msgs.NavSatFix{}, fix)
 
 	data = slices.Concat(start, pack(binary.LittleEndian, uint8(1), [4]float32{3: 12}))
@@ -74,8 +74,8 @@ func TestROS1(t *testing.T) {
 
 	transform := msgs.Transform{Translation: msgs.Vector3{Z: 2}, Rotation: msgs.Quaternion{W: 1}}
 	data = pack(binary.LittleEndian, uint32(1), start, uint32(4), "tag0", transform)
-	want := &msgs.TFMessage{Transforms: []msgs.TransformStamped{{Header: header, ChildFrameID: "tag0", Transform: transform}}}
-	expect(t, cdr.UnmarshalROS1, data, &msgs.TFMessage{}, want)
+	want := []msgs.TransformStamped{{Header: header, ChildFrameID: "tag0", Transform: transform}}
+	expect(t, cdr.UnmarshalROS1, data, &msgs.TFMessage{}, &msgs.TFMessage{Transforms: want})
 }
 
 func TestARangeFromHumbleClearsTheLastVariance(t *testing.T) {

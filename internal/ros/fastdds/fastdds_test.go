@@ -69,7 +69,11 @@ func spinUntil(t testing.TB, node *ros.Node, what string, done func() bool) {
 func spinInBackground(t testing.TB, node *ros.Node) {
 	done := make(chan error)
 	go func() { done <- node.Spin(t.Context(), time.Time{}) }()
-	t.Cleanup(func() { <-done })
+	t.Cleanup(func() {
+		if err := <-done; !errors.Is(err, context.Canceled) {
+			t.Errorf("spinning ended with %v", err)
+		}
+	})
 }
 
 // connect returns a publisher on from, once it and a subscription on to have found each other.
@@ -206,7 +210,7 @@ func TestOneNodeCannotGiveATopicTwoTypes(t *testing.T) {
 func serveEcho(t *testing.T, server *ros.Node) {
 	check(t, ros.Serve(server, "~/list_parameters", ros.ParametersQoS,
 		func(request *msgs.ListParametersRequest) *msgs.ListParametersResponse {
-			names := append(request.Prefixes, fmt.Sprint(request.Depth))
+			names := slices.Concat(request.Prefixes, []string{fmt.Sprint(request.Depth)})
 			return &msgs.ListParametersResponse{Result: msgs.ListParametersResult{Names: names}}
 		}))
 }
