@@ -126,12 +126,12 @@ func (c *Config) doubts() (warnings []string) {
 	return warnings
 }
 
-// resolve returns a checked topic name in full. An empty one, which means no topic, stays empty.
+// resolve returns a topic's name in full, or nothing if the name is empty or not valid.
 func (c *Config) resolve(topic string) string {
-	if topic == "" {
+	resolved, err := c.names.Topic(topic)
+	if topic == "" || err != nil {
 		return ""
 	}
-	resolved, _ := c.names.Topic(topic)
 	return resolved
 }
 

@@ -97,7 +97,7 @@ func (l *live) loop(ctx context.Context) {
 		if l.ros.SpinOnce(ctx, deadline) != nil {
 			return
 		}
-		if now := time.Now(); now.After(nextWatch) {
+		if now := time.Now(); !now.Before(nextWatch) {
 			nextWatch = now.Add(watchPeriod)
 			l.watchInputs(now.Sub(started))
 		}

@@ -40,7 +40,7 @@ const (
 var (
 	namePattern   = regexp.MustCompile(`^[A-Za-z](_?[A-Za-z0-9])*$`)
 	reservedNames = []string{"acceleration", "imu", "lqg", "motion"}
-	isName        = param.Matching("letters, digits and single underscores", validName)
+	isName        = param.Matching("a name of letters, digits and single underscores", validName)
 )
 
 func validName(name string) bool { return namePattern.MatchString(name) }
@@ -117,7 +117,7 @@ func (c *Config) defineSensorType(face *Sensor) (sensorType, bool) {
 	}
 
 	key := face.Name + ".type"
-	c.parameters.String(&face.Type, key, guess, "What it measures. The default follows from the start of its name.",
+	c.parameters.String(&face.Type, key, guess, "What it measures.",
 		param.OneOf(names...))
 	if guess == "" && !c.parameters.IsSet(key) {
 		c.parameters.Reject("sensors", "has %s, whose name does not tell its type; set %s to one of %s",
@@ -229,7 +229,7 @@ func (c *Config) defineGroups() {
 
 		var members []string
 		c.parameters.Strings(&members, name+".members", nil, "The sensors in the group.", param.Distinct(),
-			param.Matching("names from sensors", func(member string) bool { return c.sensorIndex(member) >= 0 }))
+			param.Matching("the name of a sensor", func(member string) bool { return c.sensorIndex(member) >= 0 }))
 		if len(members) == 0 && !c.parameters.IsSet(name+".members") {
 			c.parameters.Reject("groups", "has %s, which needs %s.members: a list of sensors", name, name)
 		}

@@ -123,6 +123,8 @@ func (s *Scheduler) listen(sensor *sensor, elapsed time.Duration) {
 	case sensor.state != Usable:
 		s.failProbe(sensor)
 	case !s.config.DetectFaults:
+	case sensor.Kind == Landmark && sensor.complaint == "":
+		s.benchCamera(sensor.Camera)
 	case sensor.lastHeard == never && sensor.complaint == "":
 		s.bench(sensor, silence, "it has not given a single reading")
 	default:

@@ -110,6 +110,15 @@ func (s *sensor) modelledLandmarkNoise(distanceMeters float64) [3][3]float64 {
 	return noise
 }
 
+// benchCamera takes out all the landmarks of a silent camera. Trying them in turn would keep the other sensors off.
+func (s *Scheduler) benchCamera(camera int) {
+	for i := range s.sensors {
+		if sensor := &s.sensors[i]; sensor.Kind == Landmark && sensor.Camera == camera && sensor.state == Usable {
+			s.bench(sensor, silence, "its camera is silent")
+		}
+	}
+}
+
 // expectOthers moves up the probes of a camera's silent landmarks, once one of them shows that it is back.
 func (s *Scheduler) expectOthers(camera int) {
 	s.planner.nextLook = s.now

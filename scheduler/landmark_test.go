@@ -123,10 +123,11 @@ func TestCameraBlackoutBenchesItsLandmarksAndTheyAllReturn(t *testing.T) {
 	r := newRig(t, paperVehicle(), 5)
 	r.fly(10 * second)
 	r.noCamera = true
-	r.fly(30 * second)
+	r.fly(10700 * ms)
 	if d := r.decision; len(d.Failed) != 10 || !d.ShortOfSensors || len(d.Active) != 6 || !slices.Equal(d.Active[:3], []int{0, 1, 2}) {
 		r.fatalf("failed %v, active %v, short %v", d.Failed, d.Active, d.ShortOfSensors)
 	}
+	r.fly(30 * second)
 	r.wantWithin(2.5, 2)
 
 	r.noCamera = false

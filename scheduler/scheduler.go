@@ -124,12 +124,7 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 		s.missedTicks += uint64(max(0, math.Round(float64(elapsed)/float64(s.config.TickPeriod))-1))
 	}
 
-	d.Removed = d.Removed[:0]
-	for i := range s.sensors {
-		if s.review(&s.sensors[i], elapsed) {
-			d.Removed = append(d.Removed, i)
-		}
-	}
+	d.Removed = s.closeTick(elapsed, d.Removed[:0])
 	s.beginTick()
 
 	filter := s.timeline.at(s.now)
@@ -143,16 +138,24 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 	return d
 }
 
-// review closes the running tick for one sensor, and reports whether the sensor is among its removals.
-func (s *Scheduler) review(sensor *sensor, elapsed time.Duration) (removed bool) {
-	wasOut := s.reviewOutages(sensor)
-	if !wasOut {
-		// The readings of a stall may still be waiting in a queue, so it is not held against the sensor.
-		s.listen(sensor, min(elapsed, s.config.TickPeriod*3/2))
+// closeTick reviews each sensor's part in the tick that ends now, and appends those that were removed.
+func (s *Scheduler) closeTick(elapsed time.Duration, removed []int) []int {
+	for i := range s.sensors {
+		if sensor := &s.sensors[i]; s.reviewOutages(sensor) {
+			sensor.removed = sensor.removed || sensor.working
+		} else {
+			// The readings of a stall may still be waiting in a queue, so it is not held against the sensor.
+			s.listen(sensor, min(elapsed, s.config.TickPeriod*3/2))
+		}
 	}
 
-	removed = sensor.removed || sensor.working && (wasOut || sensor.spoiled && !sensor.contributed)
-	sensor.removed, sensor.spoiled, sensor.contributed = false, false, false
+	for i := range s.sensors {
+		sensor := &s.sensors[i]
+		if sensor.removed || sensor.working && sensor.spoiled && !sensor.contributed {
+			removed = append(removed, i)
+		}
+		sensor.removed, sensor.spoiled, sensor.contributed = false, false, false
+	}
 	return removed
 }
 

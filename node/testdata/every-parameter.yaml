@@ -1,0 +1,9 @@
+# One of each thing that has parameters of its own.
+/**/sensor_selector:
+  ros__parameters:
+    origin: [47.0, 8.0, 400.0]
+    sensors: [gps, range, baro, gz, tag]
+    gz.type: gz_altimeter
+    tag.position: [1.0, 2.0, 0.0]
+    groups: [sky]
+    sky.members: [gps]
