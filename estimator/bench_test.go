@@ -136,7 +136,9 @@ func BenchmarkGrowth(b *testing.B) {
 // BenchmarkVehicle is the node's work in one tick, with 13 states and the default budgets: set the
 // covariance and every sensor, select, and bound.
 func BenchmarkVehicle(b *testing.B) {
-	for _, size := range []struct{ sensors, alpha, beta int }{{13, 6, 1}, {13, 6, 2}, {13, 13, 2}, {1000, 6, 1}, {1000, 100, 20}} {
+	for _, size := range []struct{ sensors, alpha, beta int }{
+		{13, 6, 1}, {13, 6, 2}, {13, 13, 2}, {1000, 6, 1}, {1000, 100, 20},
+	} {
 		for _, policy := range []selection.Policy{selection.Resilient, selection.Exact} {
 			b.Run(fmt.Sprintf("n=%d,alpha=%d,beta=%d,%v", size.sensors, size.alpha, size.beta, policy), func(b *testing.B) {
 				c := vehicleCase(b, benchmarkRandom(), size.sensors)

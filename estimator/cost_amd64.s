@@ -45,8 +45,11 @@
 
 #define WEIGHT(field, register) VBROADCASTSD positionForm_weight+field(AX), register
 
-TEXT ·vectorBatch(SB), NOSPLIT, $352-105
-	MOVQ form+0(FP), AX
+DATA one<>(SB)/8, $1.0
+GLOBL one<>(SB), RODATA|NOPTR, $8
+
+TEXT ·vectorBatch(SB), NOSPLIT, $352-113
+	MOVQ f+0(FP), AX
 	MOVQ information_base+32(FP), BX
 	MOVQ information_len+40(FP), DX
 	LEAQ 31(SP), R8
@@ -92,9 +95,9 @@ summed:
 	VMOVAPD Y2, W_YY
 	VMOVAPD Y3, W_ZZ
 
-	VBROADCASTSD ·vectorConstants+0(SB), Y12 // 1
-	VBROADCASTSD ·vectorConstants+8(SB), Y13 // minPivot
-	VCMPPD       $0, Y12, Y12, Y14           // The lanes in which every pivot so far was large enough.
+	VBROADCASTSD one<>(SB), Y12
+	VBROADCASTSD pivot+104(FP), Y13
+	VCMPPD       $0, Y12, Y12, Y14  // The lanes in which every pivot so far was large enough.
 
 	MOVQ costs_base+8(FP), DI
 	MOVQ candidates_base+80(FP), SI
@@ -205,10 +208,10 @@ done:
 	VMOVMSKPD Y14, AX
 	VZEROUPPER
 	CMPL      AX, $0xf
-	SETEQ     ret+104(FP)
+	SETEQ     ret+112(FP)
 	RET
 
 refuse:
 	VZEROUPPER
-	MOVB $0, ret+104(FP)
+	MOVB $0, ret+112(FP)
 	RET

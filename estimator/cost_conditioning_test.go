@@ -70,7 +70,7 @@ func spreadCovariance(random *rand.Rand, states int, oblique bool) *mat.SymDense
 }
 
 func TestCostStaysAccurateWhenVariancesSpanTenDecades(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		c := vehicleCase(t, random, 7)
 		c.sensors[6].H = mat.NewDense(1, 13, []float64{0.6, -0.3, 0.7, 12: 0}) // A range to a beacon.

@@ -88,7 +88,7 @@ func (w *whitening) run(sensor Sensor, states int) error {
 	count := sensor.R.SymmetricDim()
 	w.noise = slices.Grow(w.noise[:0], count*count)[:count*count]
 	if rank, ok := factorLDL(w.noise, sensor.R); !ok || rank < count {
-		return errors.New("R must be finite and positive definite")
+		return errors.New("the noise R must be finite and positive definite")
 	}
 
 	w.dense = w.dense[:0]
@@ -112,7 +112,7 @@ func (w *whitening) run(sensor Sensor, states int) error {
 		information += term.coefficient * term.coefficient
 	}
 	if !(information <= math.MaxFloat64) {
-		return errors.New("H must be finite, and HᵀR⁻¹H must not overflow")
+		return errors.New("the matrix H must be finite, and HᵀR⁻¹H must not overflow")
 	}
 	return nil
 }
@@ -123,10 +123,10 @@ func (s Sensor) checkShape(states int) error {
 	}
 	rows, columns := s.H.Dims()
 	if columns != states {
-		return fmt.Errorf("H has %d columns, but there are %d states", columns, states)
+		return fmt.Errorf("the matrix H has %d columns, but there are %d states", columns, states)
 	}
 	if size := s.R.SymmetricDim(); size != rows {
-		return fmt.Errorf("R is %d×%[1]d, but H has %d rows", size, rows)
+		return fmt.Errorf("the noise R is %d×%[1]d, but H has %d rows", size, rows)
 	}
 	return nil
 }

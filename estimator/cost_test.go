@@ -16,7 +16,10 @@ import (
 func randomCase(random *rand.Rand, states, sensors int) costCase {
 	rank := func(size int) int { return min(size, 1+random.IntN(2*size)) }
 	weighted := 1 + random.IntN(states)
-	c := costCase{covariance: gramMatrix(random, states, rank(states), 0), weight: gramMatrix(random, weighted, rank(weighted), 0)}
+	c := costCase{
+		covariance: gramMatrix(random, states, rank(states), 0),
+		weight:     gramMatrix(random, weighted, rank(weighted), 0),
+	}
 
 	generalShare := []float64{0, 0.3, 0.9, 1}[random.IntN(4)]
 	for range sensors {
@@ -134,7 +137,8 @@ func TestVectorKernelMatchesThePortableOneAtEveryLength(t *testing.T) {
 		order := random.Perm(20)
 		set, candidates := order[count:count+count%4], order[:count]
 		got, want := make([]float64, count+4), make([]float64, count+4) // The spare places must stay zero.
-		if !form.batch(got[:count], cost.information, set, candidates) || !form.portableBatch(want, cost.information, set, candidates) {
+		if !form.batch(got[:count], cost.information, set, candidates) ||
+			!form.portableBatch(want, cost.information, set, candidates) {
 			t.Fatalf("%d candidates were refused", count)
 		}
 		// They are equal to the last bit, unless the compiler fuses the portable one's multiplications.
@@ -201,7 +205,8 @@ func TestATickAllocatesNothingOnceWarm(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	for _, c := range []costCase{paperCase(t, random, 6, 13), vehicleCase(t, random, 13), denseCase(t, random, 13)} {
 		cost, selector := c.newCost(t), selection.NewSelector(selection.Options{})
-		problem := selection.Problem{Candidates: firstIndices(13), Required: []int{2}, Alpha: 6, Beta: 2, Groups: [][]int{{0, 1}}}
+		problem := selection.Problem{Candidates: firstIndices(13), Required: []int{2}, Alpha: 6, Beta: 2}
+		problem.Groups = [][]int{{0, 1}}
 
 		for _, policy := range selection.Policies() {
 			if allocations := testing.AllocsPerRun(20, func() {
@@ -234,7 +239,8 @@ func TestOneCameraFaultTakesEverySensorOfAGroupBlindChoice(t *testing.T) {
 
 	choice := selector.Select(selection.Exact, cost, aware)
 	bound := selector.Bound(cost, aware, choice)
-	if len(bound.WorstRemoval) == 4 || !slices.Contains(landmarks, bound.WorstRemoval[0]) || bound.WorstCost >= cost.Cost(nil) {
+	if len(bound.WorstRemoval) == 4 || !slices.Contains(landmarks, bound.WorstRemoval[0]) ||
+		bound.WorstCost >= cost.Cost(nil) {
 		t.Errorf("exact with groups chose %v, and lost %v", choice.Selected, bound.WorstRemoval)
 	}
 }
@@ -242,7 +248,8 @@ func TestOneCameraFaultTakesEverySensorOfAGroupBlindChoice(t *testing.T) {
 // With a prior of I₂, M = diag(1, 0) and unit noise, x₂ gains nothing alone and 1/15 after x₁+x₂.
 func TestTheCostIsNotSubmodular(t *testing.T) {
 	unit := scaledIdentity(1, 1)
-	cost := costCase{scaledIdentity(2, 1), unit, []Sensor{{sumsOfStates(2, []int{1}), unit}, {sumsOfStates(2, []int{0, 1}), unit}}}.newCost(t)
+	sensors := []Sensor{{sumsOfStates(2, []int{1}), unit}, {sumsOfStates(2, []int{0, 1}), unit}}
+	cost := costCase{scaledIdentity(2, 1), unit, sensors}.newCost(t)
 
 	alone, after := cost.Cost(nil)-cost.Cost([]int{0}), cost.Cost([]int{1})-cost.Cost([]int{1, 0})
 	curvature, err := selection.TotalCurvature(func(set []int) float64 { return -cost.Cost(set) }, []int{0, 1})

@@ -153,10 +153,10 @@ func checkLQGProblem(a, b mat.Matrix, q, r mat.Symmetric) error {
 	states, inputs := b.Dims()
 	rows, columns := a.Dims()
 	if states == 0 || rows != states || columns != states || q.SymmetricDim() != states || r.SymmetricDim() != inputs {
-		return fmt.Errorf("B is %d×%d, so A and Q must be %[1]d×%[1]d and R %[2]d×%[2]d", states, inputs)
+		return fmt.Errorf("with a %d×%d B, A and Q must be %[1]d×%[1]d and R %[2]d×%[2]d", states, inputs)
 	}
 	if !hasFiniteEntries(a) || !hasFiniteEntries(b) {
-		return errors.New("A and B must be finite")
+		return errors.New("the matrices A and B must be finite")
 	}
 	if _, ok := factorLDL(make([]float64, states*states), symmetricPart(q)); !ok {
 		return errors.New("the state weight Q must be finite and positive semidefinite")

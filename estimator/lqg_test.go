@@ -15,7 +15,8 @@ func TestFiniteHorizonThetaMatchesAnIndependentReference(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	if want := mat.NewSymDense(2, []float64{10, 20.598769043, 0, 42.430928609}); !mat.EqualApprox(controllers[0].Theta, want, 1e-10) {
+	want := mat.NewSymDense(2, []float64{10, 20.598769043, 0, 42.430928609})
+	if !mat.EqualApprox(controllers[0].Theta, want, 1e-10) {
 		t.Errorf("Θ₁ = %v", mat.Formatted(controllers[0].Theta))
 	}
 	// At the last step S = Q, so G = 10·(0.25 + 1) + 1 and BᵀSA = [5 15].

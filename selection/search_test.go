@@ -39,7 +39,8 @@ func TestExactFindsWhatNoSingleSwapReaches(t *testing.T) {
 		}
 		return value
 	})
-	if got := newSelector().Select(selection.Exact, f, selection.Problem{Candidates: upTo(6), Alpha: 3}); f(got.Selected) != 10 {
+	got := newSelector().Select(selection.Exact, f, selection.Problem{Candidates: upTo(6), Alpha: 3})
+	if f(got.Selected) != 10 {
 		t.Errorf("selected %v", got.Selected)
 	}
 }
@@ -80,10 +81,12 @@ func TestEffortIsBoundedAtAThousandElements(t *testing.T) {
 		choice := selector.Select(selection.Exact, f, p)
 		bound := selector.Bound(f, p, choice)
 		if limit := selection.DefaultSearchBudget + n*(2*p.Alpha+1); choice.Evaluations > limit || choice.Optimal {
-			t.Errorf("α, β = %v: %d evaluations of at most %d; optimal: %v", size, choice.Evaluations, limit, choice.Optimal)
+			t.Errorf("α, β = %v: %d evaluations of at most %d; optimal: %v",
+				size, choice.Evaluations, limit, choice.Optimal)
 		}
 		if bound.Evaluations > selection.DefaultBoundBudget+n+3 || bound.LowerBound >= bound.WorstCost {
-			t.Errorf("α, β = %v: %d evaluations, and a gap from %v to %v", size, bound.Evaluations, bound.LowerBound, bound.WorstCost)
+			t.Errorf("α, β = %v: %d evaluations, and a gap from %v to %v",
+				size, bound.Evaluations, bound.LowerBound, bound.WorstCost)
 		}
 	}
 }

@@ -43,13 +43,15 @@ func TestChoicesWorkedByHand(t *testing.T) {
 		{"negative alpha selects nothing", selection.Exact, words,
 			selection.Problem{Candidates: upTo(5), Alpha: -1, Beta: -1}, nil, nil},
 		{"the bait has an objective of its own", selection.Resilient, modular(3, 2, 1),
-			selection.Problem{Candidates: upTo(3), Alpha: 2, Beta: 1, BaitObjective: modular(1, 2, 3)}, []int{0, 2}, []int{2}},
+			selection.Problem{Candidates: upTo(3), Alpha: 2, Beta: 1, BaitObjective: modular(1, 2, 3)},
+			[]int{0, 2}, []int{2}},
 	}
 	selector := newSelector()
 	for _, test := range tests {
 		got := selector.Select(test.policy, test.f, test.problem)
 		if !slices.Equal(got.Selected, test.selected) || !slices.Equal(got.Bait, test.bait) {
-			t.Errorf("%s: got %v with bait %v, want %v with %v", test.name, got.Selected, got.Bait, test.selected, test.bait)
+			t.Errorf("%s: got %v with bait %v, want %v with %v",
+				test.name, got.Selected, got.Bait, test.selected, test.bait)
 		}
 	}
 }
@@ -77,7 +79,8 @@ func TestResilientIsAlgorithm1AsPrinted(t *testing.T) {
 
 		got := selector.Select(selection.Resilient, f, p)
 		bait, rest := algorithm1(f, p.Candidates, p.Alpha, p.Beta)
-		if len(got.Selected) != p.Alpha || len(without(bait, got.Bait))+len(without(rest, without(got.Selected, got.Bait))) > 0 {
+		missing := slices.Concat(without(bait, got.Bait), without(rest, without(got.Selected, got.Bait)))
+		if len(got.Selected) != p.Alpha || len(missing) > 0 {
 			t.Errorf("got %v with bait %v, want bait %v and then %v", got.Selected, got.Bait, bait, rest)
 		}
 	})
@@ -92,9 +95,11 @@ func TestResilientKeepsTheorem1sCountOfEvaluations(t *testing.T) {
 		for alpha := range n + 1 {
 			for beta := range alpha + 1 {
 				calls = 0
-				got := newSelector().Select(selection.Resilient, f, selection.Problem{Candidates: upTo(n), Alpha: alpha, Beta: beta})
+				p := selection.Problem{Candidates: upTo(n), Alpha: alpha, Beta: beta}
+				got := newSelector().Select(selection.Resilient, f, p)
 				if limit := n * max(alpha-beta, 1); got.Evaluations != calls || calls > limit {
-					t.Errorf("n=%d α=%d β=%d: %d calls, %d reported, limit %d", n, alpha, beta, calls, got.Evaluations, limit)
+					t.Errorf("n=%d α=%d β=%d: %d calls, %d reported, limit %d",
+						n, alpha, beta, calls, got.Evaluations, limit)
 				}
 				// 13 alone, which also settle the first greedy round, then 8+7+6+5+4+3.
 				if n == 13 && alpha == 11 && beta == 4 && calls != 46 {
@@ -133,7 +138,8 @@ func TestEveryPolicyGivesAValidChoiceEvenForAWildObjective(t *testing.T) {
 func TestAnElementOfUnknownCostIsChosenLast(t *testing.T) {
 	p := selection.Problem{Candidates: upTo(4), Alpha: 3, Beta: 1}
 	for _, policy := range []selection.Policy{selection.Resilient, selection.Greedy, selection.Exact} {
-		if got := newSelector().Select(policy, modular(math.NaN(), 1, 2, 3), p); !slices.Equal(got.Selected, []int{1, 2, 3}) {
+		got := newSelector().Select(policy, modular(math.NaN(), 1, 2, 3), p)
+		if !slices.Equal(got.Selected, []int{1, 2, 3}) {
 			t.Errorf("%v selected %v", policy, got.Selected)
 		}
 	}
@@ -172,7 +178,8 @@ func TestPolicyNamesRoundTrip(t *testing.T) {
 			t.Errorf("%v parsed as %v, %v", policy, parsed, err)
 		}
 	}
-	if _, err := selection.ParsePolicy("best"); err == nil || !strings.Contains(err.Error(), "resilient, greedy, random, exact") {
+	_, err := selection.ParsePolicy("best")
+	if err == nil || !strings.Contains(err.Error(), "resilient, greedy, random, exact") {
 		t.Errorf("got %v, want the list of policies", err)
 	}
 }

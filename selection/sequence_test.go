@@ -20,7 +20,8 @@ func TestSequenceAdaptsToWhatWasRemoved(t *testing.T) {
 		if err := sequence.Remove(test.removed...); err != nil {
 			t.Fatal(err)
 		}
-		if got := sequence.Next(selection.Resilient, selection.Problem{Candidates: upTo(3), Alpha: 1}); !slices.Equal(got.Selected, test.want) {
+		got := sequence.Next(selection.Resilient, selection.Problem{Candidates: upTo(3), Alpha: 1})
+		if !slices.Equal(got.Selected, test.want) {
 			t.Errorf("after losing %v it selected %v, want %v", test.removed, got.Selected, test.want)
 		}
 	}

@@ -28,7 +28,8 @@ func TestCurvaturesWorkedByHand(t *testing.T) {
 		"half of bc is lost": {coverage("abd", "bc", "e"), 0.5},
 		"a redundant one":    {coverage("ab", "b", "c"), 1},
 	} {
-		if kappa, c := selection.Curvature(test.f, upTo(3)), mustTotalCurvature(t, test.f, upTo(3)); kappa != test.want || c != test.want {
+		kappa, c := selection.Curvature(test.f, upTo(3)), mustTotalCurvature(t, test.f, upTo(3))
+		if kappa != test.want || c != test.want {
 			t.Errorf("%s: κ = %v and c = %v, want %v", name, kappa, c, test.want)
 		}
 	}
@@ -103,13 +104,15 @@ func TestAlgorithm1KeepsTheorem1sShareOfTheOptimum(t *testing.T) {
 		telling, suboptimal := 0, 0
 		forSeeds(t, 1000, func(random *rand.Rand) {
 			steps, elements := randomSteps(random)
-			f := powerOfSums(random, len(elements), test.exponents[0]+random.Float64()*(test.exponents[1]-test.exponents[0]))
+			low, high := test.exponents[0], test.exponents[1]
+			f := powerOfSums(random, len(elements), low+random.Float64()*(high-low))
 			share := test.share(f, elements)
 
 			for _, scoring := range []selection.BaitScoring{selection.WithoutHistory, selection.WithHistory} {
 				got, optimal := gameValues(t, selection.Game{F: overAllSteps(f), Steps: steps}, scoring)
 				if got < share*optimal-roundingError(optimal) || got > optimal+roundingError(optimal) {
-					t.Errorf("%s: Algorithm 1 gets %v of %v, and the theorem promises a share of %v", name, got, optimal, share)
+					t.Errorf("%s: Algorithm 1 gets %v of %v, and the theorem promises a share of %v",
+						name, got, optimal, share)
 				}
 				if !isClose(got, optimal) {
 					suboptimal++
@@ -120,7 +123,8 @@ func TestAlgorithm1KeepsTheorem1sShareOfTheOptimum(t *testing.T) {
 			}
 		})
 		if telling < 100 || name != "modular" && suboptimal < 10 {
-			t.Errorf("%s: too easy: %d cases had a share above a half, and %d missed the optimum", name, telling, suboptimal)
+			t.Errorf("%s: too easy: %d cases had a share above a half, and %d missed the optimum",
+				name, telling, suboptimal)
 		}
 	}
 }

@@ -40,7 +40,8 @@ func TestResultsAgreeWithThePaperAndTheReference(t *testing.T) {
 			low = 0.99
 		}
 		if result.RatioToExact < low || result.RatioToExact > high {
-			t.Errorf("%s at β = %d reaches %v of exact, want %v to %v", result.Policy, result.Beta, result.RatioToExact, low, high)
+			t.Errorf("%s at β = %d reaches %v of exact, want %v to %v",
+				result.Policy, result.Beta, result.RatioToExact, low, high)
 		}
 	}
 }

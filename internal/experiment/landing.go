@@ -3,6 +3,7 @@ package experiment
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -60,8 +61,9 @@ type landing struct {
 }
 
 func newLanding(settings Settings) (*landing, error) {
+	options := selection.Options{Seed: settings.Seed, SearchBudget: math.MaxInt, BoundBudget: math.MaxInt}
 	l := &landing{
-		selector:  selection.NewSelector(selection.Options{Seed: settings.Seed, SearchBudget: 1 << 30, BoundBudget: 1 << 30}),
+		selector:  selection.NewSelector(options),
 		cost:      estimator.NewCost(states, sensorCount),
 		blindCost: estimator.NewCost(states, sensorCount),
 		blindBait: settings.BaitWithoutHistory,
@@ -77,7 +79,8 @@ func (l *landing) equip(sensors []estimator.Sensor) error {
 	l.information = l.information[:0]
 	for i, sensor := range sensors {
 		var weighted, information mat.Dense
-		err := errors.Join(weighted.Solve(sensor.R, sensor.H), l.cost.SetSensor(i, sensor), l.blindCost.SetSensor(i, sensor))
+		err := errors.Join(weighted.Solve(sensor.R, sensor.H),
+			l.cost.SetSensor(i, sensor), l.blindCost.SetSensor(i, sensor))
 		if err != nil {
 			return fmt.Errorf("sensor %d: %w", i, err)
 		}

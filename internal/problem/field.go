@@ -40,6 +40,9 @@ func (f field) errorf(format string, args ...any) error {
 	return inField(f.path, err)
 }
 
+// isGiven reports false for an optional field that is absent or null.
+func (f field) isGiven() bool { return f.raw != nil && string(f.raw) != "null" }
+
 // The kinds of JSON value, as an error calls them.
 const (
 	anObject = "an object"

@@ -100,7 +100,7 @@ func parse(root field) (*Problem, error) {
 }
 
 func (p *Problem) parseName(members map[string]field) (err error) {
-	if name, given := members["name"]; given {
+	if name := members["name"]; name.isGiven() {
 		p.name, err = name.text()
 	}
 	return err
@@ -189,8 +189,8 @@ func (p *Problem) parseCounts(members map[string]field) (err error) {
 }
 
 func (p *Problem) parseGroups(members map[string]field) error {
-	all, given := members["groups"]
-	if !given {
+	all := members["groups"]
+	if !all.isGiven() {
 		return nil
 	}
 	groups, err := all.object()
@@ -208,8 +208,8 @@ func (p *Problem) parseGroups(members map[string]field) error {
 }
 
 func (p *Problem) parseRequired(members map[string]field) (err error) {
-	required, given := members["required"]
-	if !given {
+	required := members["required"]
+	if !required.isGiven() {
 		return nil
 	}
 	if p.step.Required, err = p.indices(required); err != nil {

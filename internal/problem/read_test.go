@@ -37,6 +37,7 @@ func TestAnswersWorkedByHand(t *testing.T) {
 	}{
 		{good, []string{"left", "right"}, 2.0 / 3},
 		{`{"problem": ` + good + `, "notes": [1]}`, []string{"left", "right"}, 2.0 / 3},
+		{withField(`"name": null, "groups": null`), []string{"left", "right"}, 2.0 / 3},
 		{edited(`"alpha": 2`, `"alpha": 2.0`), []string{"left", "right"}, 2.0 / 3},
 		{withField(`"groups": {"camera": ["left", "right"]}`), []string{"left", "baro"}, 2},
 		{withField(`"required": ["baro"]`), []string{"left", "baro"}, 2},
@@ -74,7 +75,7 @@ func TestErrorsNameTheLineAndTheField(t *testing.T) {
 		edited("[[1, 0]]", "[[1]]"):         "sensors[0].h: has 1 columns, but covariance is 2×2",
 		edited("[[1, 0]]", "[]"):            "sensors[0].h: must have at least one row",
 		edited("[[1, 0]]", "[[]]"):          "sensors[0].h[0]: must have at least one number",
-		edited("[[1, 0]]", "[[1e200, 0]]"):  "sensors[0]: H must be finite",
+		edited("[[1, 0]]", "[[1e200, 0]]"):  "sensors[0]: the matrix H must be finite",
 		edited("right", "left"):             `sensors[1].name: "left" is already the name of sensors[0]`,
 		edited("right", ""):                 "sensors[1].name: must not be empty",
 		edited("[0, 1]]", "[0]]"):           "covariance[1]: has 1 numbers, but the first row has 2",
@@ -96,7 +97,8 @@ func TestErrorsNameTheLineAndTheField(t *testing.T) {
 		withField(`"required": ["left", "right", "baro"]`): "required: names 3 sensors, but alpha is 2",
 	} {
 		problems, err := readAll(good + "\n\n" + text + "\n")
-		if message := fmt.Sprint(err); len(problems) != 1 || !strings.HasPrefix(message, "line 3: ") || !strings.Contains(message, want) {
+		message := fmt.Sprint(err)
+		if len(problems) != 1 || !strings.HasPrefix(message, "line 3: ") || !strings.Contains(message, want) {
 			t.Errorf("got %d problems and %q, want line 3 and %q", len(problems), message, want)
 		}
 	}
