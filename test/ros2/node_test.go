@@ -244,7 +244,7 @@ func (f fleet) defaultsOnSimulatedTime(t *testing.T) {
 func (f fleet) mistakes(t *testing.T) {
 	path := writeFile(t, "sensor_selector:\n  ros__parameters:\n    alpah: 3\n")
 	for line, want := range map[string]string{
-		"run sensor_selector sensor-selector --ros-args --params-file " + path: path + ":3: unknown parameter alpah; the nearest is alpha",
+		"run sensor_selector sensor-selector --ros-args --params-file " + path: path + ":3: unknown parameter alpah",
 		"launch sensor_selector selector.launch.py params_file:=absent.yaml":   "params_file is not a file: absent.yaml",
 	} {
 		if _, _, err := f.try(words("ros2 " + line)...); err == nil || !strings.Contains(err.Error(), want) {

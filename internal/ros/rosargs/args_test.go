@@ -124,7 +124,8 @@ func TestOnlyWhatFollowsRosArgsIsForROS(t *testing.T) {
 		!args.NoRosoutLogs || args.NoConsoleLogs || args.FullName("n") != "/old_style/n" {
 		t.Errorf("got %+v", args)
 	}
-	if len(args.Warnings) != 2 || !strings.Contains(args.Warnings[0], "log.conf") || !strings.Contains(args.Warnings[1], "deprecated") {
+	if len(args.Warnings) != 2 || !strings.Contains(args.Warnings[0], "log.conf") ||
+		!strings.Contains(args.Warnings[1], "deprecated") {
 		t.Errorf("warnings %q", args.Warnings)
 	}
 }

@@ -129,8 +129,10 @@ func TestOtherProjectsFiles(t *testing.T) {
 		{"dual_ekf_navsat_example.yaml", "/ekf_filter_node_map", values{"world_frame": "map"}},
 		{"ekf_global.yaml", "/ekf_global", values{"world_frame": "odom", "two_d_mode": false}},
 		{"fusioncore_gazebo.yaml", "/fusioncore", values{"imu.gyro_noise": 0.005, "gnss.heading_topic": ""}},
-		{"navsat_transform.yaml", "/navsat_transform_node", values{"frequency": int64(30), "magnetic_declination_radians": int64(0)}},
-		{"px4_config.yaml", "/mavros/global_position", values{"startup_px4_usb_quirk": false, "tf.frame_id": "map", "low_rssi": nil}},
+		{"navsat_transform.yaml", "/navsat_transform_node",
+			values{"frequency": int64(30), "magnetic_declination_radians": int64(0)}},
+		{"px4_config.yaml", "/mavros/global_position",
+			values{"startup_px4_usb_quirk": false, "tf.frame_id": "map", "low_rssi": nil}},
 		{"px4_config.yaml", "/uav1/mavros/sys", values{"min_voltage": []float64{10}}},
 		{"tags_36h11.yaml", "/a/b", values{"family": "36h11", "detector.refine": true, "tag.ids": []int64{9, 14}}},
 	} {
