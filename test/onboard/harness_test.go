@@ -1,0 +1,174 @@
+package onboard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/internal/ros/fastdds"
+	"github.com/sensorselector/sensor-selector/msgs"
+)
+
+// patience only ends a test that has already failed. Nothing is timed against it.
+const patience = time.Minute
+
+var (
+	programFolder string
+	program       = sync.OnceValues(func() (string, error) {
+		path := filepath.Join(programFolder, "sensor-selector")
+		if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", path, "../../cmd/sensor-selector").CombinedOutput(); err != nil {
+			return "", fmt.Errorf("%w\n%s", err, output)
+		}
+		return path, nil
+	})
+)
+
+func TestMain(m *testing.M) {
+	if os.Getenv(echoVariable) != "" {
+		runEcho()
+	}
+	programFolder = must(os.MkdirTemp("", "onboard"))
+	goleak.VerifyTestMain(m, goleak.Cleanup(func(status int) {
+		_ = os.RemoveAll(programFolder)
+		os.Exit(status)
+	}))
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// harness is the rest of the vehicle, in a DDS domain of its own with one node.
+type harness struct {
+	*ros.Node
+	*vehicle
+	tb         testing.TB
+	domain     *ros.PrivateDomain
+	process    *exec.Cmd
+	publishers map[string]*ros.Publisher
+
+	now       time.Duration // The simulated clock.
+	selection msgs.Selection
+	odometry  msgs.Odometry
+	heard     func(*msgs.Selection)
+}
+
+// launch starts the node with these parameters, and waits until all topics are connected.
+func launch(tb testing.TB, parameters ...string) *harness {
+	h := &harness{vehicle: newVehicle(), tb: tb, domain: must(ros.NewPrivateDomain()), publishers: map[string]*ros.Publisher{}}
+	tb.Cleanup(func() { _ = h.domain.Close() })
+	h.Node = must(ros.NewNode(must(fastdds.Open(h.domain.Environment.Network)),
+		ros.Config{Names: ros.Names{Node: "vehicle"}, Environment: h.domain.Environment}))
+	tb.Cleanup(func() { _ = h.Close() })
+
+	args := []string{"node", "--ros-args", "-p", originParameter()}
+	for _, parameter := range parameters {
+		args = append(args, "-p", parameter)
+	}
+	h.process = h.start(exec.Command(must(program()), args...))
+
+	for _, topic := range sensorTopics {
+		h.publishers[topic] = must(h.Advertise(topic, h.read(topic, 0), ros.SensorQoS))
+	}
+	h.publishers[failuresTopic] = must(h.Advertise(failuresTopic, &msgs.Failures{}, ros.DefaultQoS))
+	selections := must(ros.Subscribe(h.Node, "/sensor_selector/selection", ros.DefaultQoS, func(m *msgs.Selection) {
+		h.selection = *m
+		if h.heard != nil {
+			h.heard(m)
+		}
+	}))
+	must(ros.Subscribe(h.Node, "/sensor_selector/odometry", ros.DefaultQoS, func(m *msgs.Odometry) { h.odometry = *m }))
+
+	h.await("discovery", func() bool {
+		for _, publisher := range h.publishers {
+			if publisher.Matched() == 0 {
+				return false
+			}
+		}
+		return selections.Matched() > 0
+	})
+	if slices.Contains(parameters, "use_sim_time:=true") {
+		h.publishers[clockTopic] = must(h.Advertise(clockTopic, &msgs.Clock{}, ros.SensorQoS))
+	}
+	return h
+}
+
+// start runs a process in the harness's domain until the test ends.
+func (h *harness) start(command *exec.Cmd) *exec.Cmd {
+	log := must(os.Create(filepath.Join(h.tb.TempDir(), "log")))
+	command.Env, command.Stderr = h.domain.Environ(command.Environ()), log
+	command.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	if err := errors.Join(command.Start(), log.Close()); err != nil {
+		h.tb.Fatal(err)
+	}
+
+	h.tb.Cleanup(func() {
+		_ = command.Process.Kill()
+		_ = command.Wait()
+		if h.tb.Failed() {
+			h.tb.Logf("%s said:\n%s", command.Path, must(os.ReadFile(log.Name())))
+		}
+	})
+	return command
+}
+
+func (h *harness) await(what string, done func() bool) {
+	h.tb.Helper()
+	ctx, cancel := context.WithTimeout(h.tb.Context(), patience)
+	defer cancel()
+	for !done() {
+		if h.SpinOnce(ctx, time.Now().Add(20*time.Millisecond)) != nil {
+			h.tb.Fatalf("gave up waiting for %s; the last selection was %+v", what, h.selection)
+		}
+	}
+}
+
+func (h *harness) publish(topic string, m msgs.Message) {
+	if err := h.publishers[topic].Publish(m); err != nil {
+		h.tb.Fatal(err)
+	}
+}
+
+// sense publishes a reading of every sensor.
+func (h *harness) sense(now time.Duration) {
+	for _, topic := range sensorTopics {
+		h.publish(topic, h.read(topic, now))
+	}
+}
+
+// step moves the simulated clock by a tick, waits for the selection, and takes the readings.
+func (h *harness) step() {
+	h.now += 100 * time.Millisecond
+	h.await("a selection", func() bool {
+		if h.selection.Header.Stamp.Duration() == h.now {
+			return true
+		}
+		h.publish(clockTopic, &msgs.Clock{Clock: msgs.NewTime(h.now)}) // Again and again: it is best effort.
+		return false
+	})
+	h.sense(h.now)
+}
+
+// flyUntil steps until a condition holds.
+func (h *harness) flyUntil(what string, done func() bool) {
+	h.tb.Helper()
+	for start := h.now; !done(); h.step() {
+		if h.now-start > time.Minute {
+			h.tb.Fatalf("flew a minute without %s; the last selection was %+v", what, h.selection)
+		}
+	}
+}
