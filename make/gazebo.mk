@@ -8,7 +8,8 @@ test-sdf: bin/tools/check-sdf
 bin/tools/check-sdf: sim/internal/gazebo/testdata/check_sdf.cc
 	@scripts/need-packages g++ pkg-config libsdformat-dev
 	@mkdir -p $(@D)
-	$(CXX) -std=c++17 -o $@ $< $$(pkg-config --cflags --libs $$(pkg-config --list-all | grep -o '^sdformat[0-9]*' | tail -n 1))
+	$(CXX) -std=c++17 -o $@ $< \
+	  $$(pkg-config --cflags --libs $$(pkg-config --list-all | grep -o '^sdformat[0-9]*' | tail -n 1))
 
 test-gazebo: build ## Fly every scenario in Gazebo Classic; sets up a Debian 11 root if there is no gzserver
 	@if command -v gzserver >/dev/null; then scripts/need-packages 'libgazebo-dev|libgazebo11-dev' pkg-config; \

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"sync"
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
@@ -26,7 +25,7 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
-const simulatorNodeName = "simulator"
+var simulatorNames = ros.Names{Node: "simulator"}
 
 // launcher starts the parts of a flight, and stops them in the opposite order.
 type launcher struct {
@@ -91,7 +90,10 @@ func (l *launcher) startOverDDS() (*ros.Node, error) {
 	l.environ = domain.Environ(l.environ)
 
 	parameters, faults := filepath.Join(l.folder, "parameters.yaml"), filepath.Join(l.folder, "scenario.yaml")
-	if err := errors.Join(os.WriteFile(parameters, []byte(l.config.YAML()), 0o666), os.WriteFile(faults, l.scenarioText, 0o666)); err != nil {
+	if err := os.WriteFile(parameters, []byte(l.config.YAML()), 0o666); err != nil {
+		return nil, err
+	}
+	if err := os.WriteFile(faults, l.scenarioText, 0o666); err != nil {
 		return nil, err
 	}
 
@@ -99,7 +101,7 @@ func (l *launcher) startOverDDS() (*ros.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	own, err := ros.NewNode(transport, ros.Config{Names: ros.Names{Node: simulatorNodeName}, Environment: domain.Environment})
+	own, err := ros.NewNode(transport, ros.Config{Names: simulatorNames, Environment: domain.Environment})
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +109,7 @@ func (l *launcher) startOverDDS() (*ros.Node, error) {
 	rosArgs := []string{"--ros-args", "--params-file", parameters}
 	for name, args := range map[string][]string{
 		"node":     slices.Concat([]string{"node"}, rosArgs, l.plan.Selector.Remaps()),
-		"injector": slices.Concat([]string{"inject", "--seed", strconv.FormatUint(l.Seed, 10)}, rosArgs, []string{"--", faults}),
+		"injector": slices.Concat([]string{"inject", "--seed", fmt.Sprint(l.Seed)}, rosArgs, []string{"--", faults}),
 		"pilot":    slices.Concat([]string{"pilot"}, rosArgs),
 	} {
 		command := exec.Command(l.Executable, args...)
@@ -150,9 +152,11 @@ func (l *launcher) startInProcess(ctx context.Context) (*ros.Node, context.Conte
 	start(ros.Names{Node: injector.NodeName}, func(n *ros.Node) error {
 		return injector.Run(ctx, n, l.plan.Selector, l.plan.Scenario.Faults, l.Seed)
 	})
-	start(ros.Names{Node: pilot.NodeName}, func(n *ros.Node) error { return pilot.Run(ctx, n, selectorName, l.plan.TickPeriod) })
+	start(ros.Names{Node: pilot.NodeName}, func(n *ros.Node) error {
+		return pilot.Run(ctx, n, selectorName, l.plan.TickPeriod)
+	})
 
-	own, err := ros.NewNode(bus.Join(), ros.Config{Names: ros.Names{Node: simulatorNodeName}, NoRosout: true})
+	own, err := ros.NewNode(bus.Join(), ros.Config{Names: simulatorNames, NoRosout: true})
 	return own, ctx, err
 }
 

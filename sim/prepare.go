@@ -121,7 +121,8 @@ func (m *mission) configure() error {
 
 	// The first change after which the node wants other inputs than the simulator has is the one to blame.
 	for i := 0; !reflect.DeepEqual(m.plan.Selector, simulated); i++ {
-		if _, changed, err := describe(slices.Concat(settings, changes[:i+1])); err == nil && !reflect.DeepEqual(changed, simulated) {
+		_, changed, err := describe(slices.Concat(settings, changes[:i+1]))
+		if err == nil && !reflect.DeepEqual(changed, simulated) {
 			return fmt.Errorf("%s: %s cannot be changed: the simulator decides the sensors, their topics and the clock",
 				changes[i].Source, changes[i].Key)
 		}

@@ -23,7 +23,8 @@ import (
 
 func buildProgram(t *testing.T) string {
 	program := filepath.Join(t.TempDir(), "sensor-selector")
-	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", program, "../cmd/sensor-selector").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-buildvcs=false", "-o", program, "../cmd/sensor-selector")
+	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	return program

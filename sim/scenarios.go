@@ -33,7 +33,8 @@ func readScenario(nameOrPath string) ([]byte, error) {
 	case err == nil:
 		return nil, fmt.Errorf("%s is a folder, not a scenario file", nameOrPath)
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%q is neither a file nor a built-in scenario; %s", nameOrPath, yamlfile.Suggest(name, Scenarios()))
+		return nil, fmt.Errorf("%q is neither a file nor a built-in scenario; %s",
+			nameOrPath, yamlfile.Suggest(name, Scenarios()))
 	default:
 		return nil, err
 	}

@@ -73,7 +73,8 @@ func TestGreedyWithoutDetectionLandsUnlessSomethingFails(t *testing.T) {
 	if result := fly(t, sim.Options{Scenario: "nominal", Seed: 1, Parameters: naive}); !result.Passed {
 		t.Errorf("nominal: %s", result.Verdict())
 	}
-	if result := fly(t, sim.Options{Scenario: "camera-blackout", Seed: 1, Parameters: naive}); result.Passed || landedOnPad(result) {
+	result := fly(t, sim.Options{Scenario: "camera-blackout", Seed: 1, Parameters: naive})
+	if result.Passed || landedOnPad(result) {
 		t.Errorf("camera-blackout: %s", result.Verdict())
 	}
 }

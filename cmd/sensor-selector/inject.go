@@ -61,7 +61,9 @@ std_msgs/String on fault_injector/command.`,
 }
 
 // runBesideSelector runs a node in the namespace of the selector that args describe.
-func runBesideSelector(command *cobra.Command, args *rosargs.Args, name string, run func(*ros.Node, *node.Config) error) error {
+func runBesideSelector(
+	command *cobra.Command, args *rosargs.Args, name string, run func(*ros.Node, *node.Config) error,
+) error {
 	args.Rest = nil
 	config, err := configureNode(args)
 	if err != nil {

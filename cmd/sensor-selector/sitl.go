@@ -80,7 +80,8 @@ SCENARIO is a YAML file, or one of:
 
 func printLanding(command *cobra.Command, result *sim.Result, asJSON bool) error {
 	if out := command.OutOrStdout(); !asJSON {
-		fmt.Fprintf(out, "\n%s\nFlown at %.3g times real time.\nReport: %s\n", result.Verdict(), result.RealTimeFactor, result.Report)
+		fmt.Fprintf(out, "\n%s\nFlown at %.1f times real time.\nReport: %s\n",
+			result.Verdict(), result.RealTimeFactor, result.Report)
 	} else if err := printIndentedJSON(out, result); err != nil {
 		return err
 	}

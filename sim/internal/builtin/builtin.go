@@ -104,12 +104,13 @@ func (s *Simulator) fix(header msgs.Header, receiver site.Receiver) *msgs.NavSat
 
 	// Like a real receiver, it reports its whole error and not only the white part.
 	variance := receiver.NoiseMeters*receiver.NoiseMeters + receiver.WanderMeters*receiver.WanderMeters
+	vertical := variance * site.GPSVerticalFactor * site.GPSVerticalFactor
 	return &msgs.NavSatFix{
 		Header:   header,
 		Status:   msgs.NavSatStatus{Status: msgs.NavSatStatusFix, Service: msgs.NavSatServiceGPS},
 		Latitude: place.LatitudeDegrees, Longitude: place.LongitudeDegrees, Altitude: place.AltitudeMeters,
 
-		PositionCovariance:     [9]float64{0: variance, 4: variance, 8: variance * math.Pow(site.GPSVerticalFactor, 2)},
+		PositionCovariance:     [9]float64{0: variance, 4: variance, 8: vertical},
 		PositionCovarianceType: msgs.CovarianceTypeDiagonalKnown,
 	}
 }

@@ -76,7 +76,8 @@ func flySeeds(scenario string, seeds int, parameters []string) ([]*sim.Result, e
 	flights.SetLimit(runtime.NumCPU())
 	for i := range results {
 		flights.Go(func() (err error) {
-			results[i], err = sim.Fly(context.Background(), sim.Options{Scenario: scenario, Seed: uint64(i + 1), Parameters: parameters})
+			options := sim.Options{Scenario: scenario, Seed: uint64(i + 1), Parameters: parameters}
+			results[i], err = sim.Fly(context.Background(), options)
 			return err
 		})
 	}

@@ -210,10 +210,13 @@ func (l *link) advance(ctx context.Context, frame vehicle.Frame) (*tick, error) 
 
 	l.current = &tick{
 		time: frame.Time, truth: frame.Truth, stamp: l.selection.Header.Stamp,
-		active: slices.Clone(l.selection.Active), bait: slices.Clone(l.selection.Bait), failed: slices.Clone(l.selection.Failed),
+		active: slices.Clone(l.selection.Active), bait: slices.Clone(l.selection.Bait),
+		failed: slices.Clone(l.selection.Failed),
 	}
 	for _, status := range l.status.Status {
-		l.current.faults = append(l.current.faults, status.Message)
+		if status.Level == msgs.DiagnosticWarn {
+			l.current.faults = append(l.current.faults, status.Message)
+		}
 	}
 	return finished, l.outputs[truthTopic].Publish(frame.Truth.Odometry(frame.Time))
 }

@@ -161,7 +161,8 @@ func (l *Log) finish(last vehicle.Frame, landed bool, speed float64, wallTime ti
 	r.Landed, r.TouchdownErrorMeters, r.TouchdownSpeed = landed, horizontal(last.Truth.Position), speed
 	r.FlightSeconds, r.RealTimeFactor = last.Time.Seconds(), last.Time.Seconds()/wallTime.Seconds()
 	if l.estimates > 0 {
-		r.Estimate = &Estimate{LargestErrorMeters: l.largestError, RMSErrorMeters: math.Sqrt(l.squaredErrors / float64(l.estimates))}
+		rms := math.Sqrt(l.squaredErrors / float64(l.estimates))
+		r.Estimate = &Estimate{LargestErrorMeters: l.largestError, RMSErrorMeters: rms}
 	}
 	r.judge(l.plan.Scenario.Criteria)
 }

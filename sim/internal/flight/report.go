@@ -12,7 +12,7 @@ import (
 func (l *Log) Report() *report.Report {
 	r := &l.Result
 	page := &report.Report{
-		Title: r.Scenario, Subtitle: "A simulated landing: " + r.Setup.String(),
+		Title: r.Scenario, Subtitle: "A simulated landing: " + l.plan.Setup.String(),
 		Verdict: r.Verdict(), Missed: !r.Passed,
 		Views: []report.View{{
 			Name: r.Policy, Reference: "ground truth", Run: l.run,
@@ -28,8 +28,10 @@ func (l *Log) Report() *report.Report {
 	}
 
 	criteria := report.Table{
-		Title:   "Pass criteria",
-		Columns: []report.Column{{Name: "Criterion"}, {Name: "Measured", Numeric: true}, {Name: "Limit", Numeric: true}, {Name: "Result"}},
+		Title: "Pass criteria",
+		Columns: []report.Column{
+			{Name: "criterion"}, {Name: "measured", Numeric: true}, {Name: "limit", Numeric: true}, {Name: "result"},
+		},
 	}
 	for _, c := range r.checks(l.plan.Scenario.Criteria) {
 		measured, outcome := report.Number(c.value)+" "+c.unit, "met"
@@ -45,7 +47,9 @@ func (l *Log) Report() *report.Report {
 	if r.Estimate == nil {
 		page.Warnings = append(page.Warnings, "The node never had a position, so the pilot never steered.")
 	} else {
-		page.Figures = append(page.Figures, report.Figure{Label: "estimate error, RMS", Value: report.Number(r.RMSErrorMeters) + " m"})
+		page.Figures = append(page.Figures, report.Figure{
+			Label: "horizontal error, RMS", Value: report.Number(r.RMSErrorMeters) + " m",
+		})
 	}
 
 	for _, outage := range r.Outages {

@@ -105,7 +105,8 @@ func (r *Result) Verdict() string {
 	outcome := fmt.Sprintf("Landed %.2f m from the middle of the pad at %.2f m/s after %.1f s",
 		r.TouchdownErrorMeters, r.TouchdownSpeed, r.FlightSeconds)
 	if !r.Landed {
-		outcome = fmt.Sprintf("Still in the air after %.1f s, %.1f m to the side of the pad", r.FlightSeconds, r.TouchdownErrorMeters)
+		outcome = fmt.Sprintf("Still in the air after %.1f s, %.1f m to the side of the pad",
+			r.FlightSeconds, r.TouchdownErrorMeters)
 	}
 	if r.Passed {
 		return outcome + ": passed."

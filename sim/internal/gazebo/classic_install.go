@@ -1,6 +1,7 @@
 package gazebo
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -38,7 +39,8 @@ func FindClassic() (ClassicInstall, error) {
 	if _, err := os.Stat(filepath.Join(root, "usr/bin/gzserver")); err != nil {
 		return ClassicInstall{}, errNoClassic
 	}
-	return ClassicInstall{root: root, scratch: filepath.Join(root, "var/tmp", fmt.Sprint("sensor-selector-", os.Getuid()))}, nil
+	scratch := filepath.Join(root, "var/tmp", fmt.Sprint("sensor-selector-", os.Getuid()))
+	return ClassicInstall{root: root, scratch: scratch}, nil
 }
 
 // inside returns the path under which Gazebo finds a file of the scratch folder.
@@ -58,7 +60,8 @@ func (c ClassicInstall) command(environ []string, script string, args ...string)
 		environ = []string{"PATH=/usr/bin:/bin"}
 		line = slices.Concat(unshare, []string{"--root", c.root}, line)
 	}
-	isolate := slices.Concat(unshare, []string{"--net", "/bin/sh", "-c", `PATH=$PATH:/sbin ip link set lo up && exec "$@"`, "sh"})
+	const raiseLoopback = `PATH=$PATH:/sbin ip link set lo up && exec "$@"`
+	isolate := slices.Concat(unshare, []string{"--net", "/bin/sh", "-c", raiseLoopback, "sh"})
 	if exec.Command(isolate[0], slices.Concat(isolate[1:], []string{"true"})...).Run() == nil {
 		line = slices.Concat(isolate, line)
 	}
@@ -87,9 +90,10 @@ func (c ClassicInstall) buildPlugin(ctx context.Context, setup Setup, work strin
 		return folder, nil
 	}
 
-	fmt.Fprintf(setup.Progress, "Building the plugin for Gazebo %s; this happens once.\n", strings.TrimSpace(string(version)))
+	fmt.Fprintf(setup.Progress, "Building the plugin for Gazebo %s; this happens once.\n", bytes.TrimSpace(version))
 	const script = `cd "$1" && exec c++ -std=c++17 -O1 -shared -fPIC -o plugin.so "$2" $(pkg-config --cflags --libs gazebo)`
-	if err := setup.Processes.Run(ctx, "compiler", c.command(setup.Environ, script, c.inside(work), pluginFile)); err != nil {
+	compiler := c.command(setup.Environ, script, c.inside(work), pluginFile)
+	if err := setup.Processes.Run(ctx, "compiler", compiler); err != nil {
 		return "", err
 	}
 	if err := os.MkdirAll(folder, 0o755); err != nil {

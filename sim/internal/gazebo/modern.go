@@ -154,7 +154,9 @@ func (m *Modern) awaitTruth(ctx context.Context) error {
 func (m *Modern) steer(velocity r3.Vec) error {
 	nose := m.truth.Attitude.Rotate(r3.Vec{X: 1})
 	turn := math.Remainder(site.HeadingRadians-math.Atan2(nose.Y, nose.X), 2*math.Pi)
-	return m.velocity.Publish(&msgs.Twist{Linear: msgs.Vector3(m.truth.ToBody(velocity)), Angular: msgs.Vector3{Z: turn / 2}})
+	return m.velocity.Publish(&msgs.Twist{
+		Linear: msgs.Vector3(m.truth.ToBody(velocity)), Angular: msgs.Vector3{Z: turn / 2},
+	})
 }
 
 // Step implements [vehicle.Simulator].

@@ -42,8 +42,12 @@ func runBench(t *testing.T, simTime bool, schedule string, test func(*bench)) {
 		}
 
 		b := &bench{t: t, node: join("bench")}
-		must(ros.Subscribe(b.node, "/faulty/range", ros.SensorQoS, func(m *msgs.Range) { b.ranges = append(b.ranges, m.Range) }))
-		must(ros.Subscribe(b.node, "/selector/failures", ros.DefaultQoS, func(m *msgs.Failures) { b.failed = append(b.failed, m.Sensors...) }))
+		must(ros.Subscribe(b.node, "/faulty/range", ros.SensorQoS, func(m *msgs.Range) {
+			b.ranges = append(b.ranges, m.Range)
+		}))
+		must(ros.Subscribe(b.node, "/selector/failures", ros.DefaultQoS, func(m *msgs.Failures) {
+			b.failed = append(b.failed, m.Sensors...)
+		}))
 		must(ros.Subscribe(b.node, "/rosout", ros.DefaultQoS, func(m *msgs.Log) { b.logged = append(b.logged, m.Msg) }))
 
 		selector := Selector{

@@ -56,7 +56,8 @@ type Pilot struct {
 // New returns a pilot that gives a command every period.
 func New(period time.Duration) (*Pilot, error) {
 	a, b := estimator.DoubleIntegrator(period.Seconds())
-	lqg, err := estimator.SteadyStateLQG(a, b, mat.NewDiagDense(6, site.StateWeights), mat.NewDiagDense(3, site.InputWeights))
+	q, r := mat.NewDiagDense(6, site.StateWeights), mat.NewDiagDense(3, site.InputWeights)
+	lqg, err := estimator.SteadyStateLQG(a, b, q, r)
 	return &Pilot{gain: lqg.Gain}, err
 }
 
@@ -88,7 +89,8 @@ func (p *Pilot) Command(now time.Duration) r3.Vec {
 	}
 
 	var input mat.VecDense
-	input.MulVec(p.gain, mat.NewVecDense(6, []float64{offset.X, offset.Y, offset.Z, p.velocity.X, p.velocity.Y, p.velocity.Z}))
+	state := []float64{offset.X, offset.Y, offset.Z, p.velocity.X, p.velocity.Y, p.velocity.Z}
+	input.MulVec(p.gain, mat.NewVecDense(len(state), state))
 	p.command = limit(r3.Vec{X: input.AtVec(0), Y: input.AtVec(1), Z: input.AtVec(2)}, maxAcceleration)
 	return p.command
 }

@@ -40,7 +40,8 @@ func fly(t *testing.T, estimateError r3.Vec, blindFrom time.Duration) vehicle.St
 			pilot.Observe(odometry)
 		}
 		command = pilot.Command(frame.Time)
-		if r3.Norm(command) > maxAcceleration+1e-9 || r3.Norm(frame.Truth.Velocity) > 1.2*math.Hypot(cruiseSpeed, descentSpeed) {
+		tooFast := r3.Norm(frame.Truth.Velocity) > 1.2*math.Hypot(cruiseSpeed, descentSpeed)
+		if tooFast || r3.Norm(command) > maxAcceleration+1e-9 {
 			t.Fatalf("at %v the command is %.2f and the velocity %.2f", frame.Time, command, frame.Truth.Velocity)
 		}
 	}

@@ -19,7 +19,8 @@ func TestWanderKeepsItsSigmaAndForgetsAtItsTimeConstant(t *testing.T) {
 	if sigma := stat.StdDev(values, nil); math.Abs(sigma-2) > 0.06 {
 		t.Errorf("sigma is %.3f", sigma)
 	}
-	if kept := stat.Correlation(values[stepsPerConstant:], values[:len(values)-stepsPerConstant], nil); math.Abs(kept-1/math.E) > 0.03 {
+	kept := stat.Correlation(values[stepsPerConstant:], values[:len(values)-stepsPerConstant], nil)
+	if math.Abs(kept-1/math.E) > 0.03 {
 		t.Errorf("the correlation after one time constant is %.3f", kept)
 	}
 }

@@ -16,7 +16,7 @@ int main(int argc, char **argv) {
     for (const auto &error : errors) std::cerr << argv[i] << ": " << error << "\n";
     if (!errors.empty() || root.WorldCount() != 1) return 1;
 
-    std::cout << "ok  \t" << argv[i] << "\tsdformat " << SDF_VERSION_FULL << " finds " << root.WorldByIndex(0)->ModelCount()
-              << " models\n";
+    std::cout << "ok  \t" << argv[i] << "\tsdformat " << SDF_VERSION_FULL << " finds "
+              << root.WorldByIndex(0)->ModelCount() << " models\n";
   }
 }

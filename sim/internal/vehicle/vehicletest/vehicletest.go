@@ -38,7 +38,8 @@ func CheckConventions(ctx context.Context, t *testing.T, simulator vehicle.Simul
 	}
 
 	near(t, "velocity", frame.Truth.Velocity, r3.Scale(flightTime.Seconds(), command), 1)
-	near(t, "the body's z", frame.Truth.Attitude.Rotate(r3.Vec{Z: 1}), r3.Unit(r3.Add(command, r3.Vec{Z: site.Gravity})), 0.03)
+	thrust := r3.Add(command, r3.Vec{Z: site.Gravity})
+	near(t, "the body's z", frame.Truth.Attitude.Rotate(r3.Vec{Z: 1}), r3.Unit(thrust), 0.03)
 	for topic, period := range map[string]time.Duration{
 		site.IMUTopic: site.IMUPeriod, site.AltimeterTopic: site.AltimeterPeriod, site.CameraTopic: site.CameraPeriod,
 		site.Receivers[0].Topic(): site.Receivers[0].Period, site.Receivers[1].Topic(): site.Receivers[1].Period,
@@ -59,7 +60,8 @@ func checkReading(t *testing.T, frame vehicle.Frame, m msgs.Message, command r3.
 		miss.Z /= site.GPSVerticalFactor
 		near(t, "the error of a fix", miss, r3.Vec{}, 5)
 	case *msgs.Range:
-		near(t, "the range's end", r3.Vec{Z: truth.Attitude.Rotate(r3.Vec{Z: float64(m.Range)}).Z}, r3.Vec{Z: truth.Position.Z}, 0.5)
+		end := r3.Add(truth.Position, truth.Attitude.Rotate(r3.Vec{Z: -float64(m.Range)}))
+		near(t, "the end of the beam", end, r3.Vec{X: end.X, Y: end.Y}, 0.5)
 	case *msgs.Imu:
 		attitude := vehicle.Rotation(m.Orientation)
 		near(t, "the IMU's nose", attitude.Rotate(r3.Vec{X: 1}), truth.Attitude.Rotate(r3.Vec{X: 1}), 0.03)
