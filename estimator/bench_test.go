@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sensorselector/sensor-selector/selection"
@@ -43,8 +44,8 @@ func decider(b *testing.B, c costCase, cost rearmableCost, policy selection.Poli
 
 func benchmarkRandom() *rand.Rand { return rand.New(rand.NewPCG(1, 1)) }
 
-// speedup returns how many times faster subject is than reference. It times them in turns and takes
-// the median ratio, so that a busy machine slows both alike.
+// speedup returns how many times faster subject is than reference. It takes their processor times in
+// turns, and then the median ratio, so that other work on the machine favors neither.
 func speedup(subject, reference func()) float64 {
 	ratios := make([]float64, 9)
 	for i := range ratios {
@@ -55,14 +56,22 @@ func speedup(subject, reference func()) float64 {
 }
 
 func secondsPerCall(f func()) float64 {
-	start, calls := time.Now(), 0
-	for time.Since(start) < 30*time.Millisecond {
-		for range 1 + calls/8 { // Read the clock rarely.
+	start, calls := processorTime(), 0
+	for processorTime()-start < 30*time.Millisecond {
+		for range 1 + calls/2 { // Read the clock rarely.
 			f()
 			calls++
 		}
 	}
-	return time.Since(start).Seconds() / float64(calls)
+	return (processorTime() - start).Seconds() / float64(calls)
+}
+
+func processorTime() time.Duration {
+	var now unix.Timespec
+	if err := unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &now); err != nil {
+		panic(err)
+	}
+	return time.Duration(now.Nano())
 }
 
 // compare times subject, and reports its speed as a multiple of reference's.
