@@ -39,6 +39,7 @@
       offset_sigma: 0.0
       offset_drift: 0.0
       terrain_slope: 0.0
+      min_on_time: 0.0
 
     # The paper draws each landmark's covariance at random. These are one draw of G G' + 0.1 I, with G standard normal.
     landmark0: {sigma: 0.001, sigma_per_meter: 0.0, covariance: [3.86, -2.57, -3.39, -2.57, 1.88, 2.36, -3.39, 2.36, 3.25]}

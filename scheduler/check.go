@@ -2,6 +2,7 @@ package scheduler
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -22,11 +23,15 @@ type finding struct {
 	meters float64
 }
 
-func (f finding) describe(p plane) string {
-	if f.fault == drift {
+func (f finding) describe(sensor *sensor, p plane) string {
+	switch {
+	case !sensor.proven[p]:
+		return fmt.Sprintf("its %v is %.1f m from that of the sensors that came first", p, f.meters)
+	case f.fault == drift:
 		return fmt.Sprintf("its %v drifted %.1f m from the other sensors", p, f.meters)
+	default:
+		return fmt.Sprintf("its %v jumped by %.1f m", p, f.meters)
 	}
-	return fmt.Sprintf("its %v jumped by %.1f m", p, f.meters)
 }
 
 // check fuses a usable sensor's reading unless it shows a jump or a drift.
@@ -36,25 +41,21 @@ func (s *Scheduler) check(sensor *sensor, r *reading, c *comparison, prior *esti
 
 	var findings [2]finding
 	for _, p := range planes {
-		switch {
-		case !r.has[p]:
-		case c.distance[p] > s.gates[p] || abrupt && p == r.mainPlane():
-			findings[p] = finding{jump, p.length(c.residual)}
-		case p.length(trend) > driftSigma*c.missSigma[p]:
-			findings[p] = finding{drift, p.length(trend)}
+		if r.has[p] {
+			findings[p] = s.examine(sensor, c, p, trend, abrupt && p == r.mainPlane())
 		}
 	}
 
 	switch {
 	case findings == [2]finding{}:
-		sensor.trend, sensor.dispute = trend, dispute{}
+		sensor.trend, sensor.lastResidual, sensor.dispute = trend, c.residual, dispute{}
 		sensor.track.extend(r)
 		s.fuse(sensor, r)
 	case findings[horizontal].fault != none:
 		s.refuse(sensor, r, c, horizontal, findings[horizontal])
 	case r.has[horizontal] && !s.covered(horizontal, sensor):
 		// A bad height is no reason to give up the only source of position.
-		sensor.trend.X, sensor.trend.Y = trend.X, trend.Y
+		sensor.trend.X, sensor.trend.Y, sensor.lastResidual = trend.X, trend.Y, c.residual
 		sensor.track.extend(r)
 		sensor.lastRefusal = "its height disagrees with the estimate"
 		if !s.resolve(sensor, r, c, prior, [2]bool{vertical: true}) {
@@ -68,6 +69,48 @@ func (s *Scheduler) check(sensor *sensor, r *reading, c *comparison, prior *esti
 	}
 }
 
+func (s *Scheduler) examine(sensor *sensor, c *comparison, p plane, trend r3.Vec, abrupt bool) finding {
+	// A jump comes from nowhere. When the vehicle turns harder than the model allows, the residual builds up.
+	const maxNewPart = 2.0 / 3
+	gated := c.distance[p] > s.gates[p]
+	newPart := p.length(r3.Sub(c.residual, sensor.lastResidual))
+	builtUp := newPart < max(maxNewPart*p.length(c.residual), math.Sqrt(s.gates[p])*c.sigma[p])
+
+	switch {
+	case abrupt || gated && (!builtUp || s.covered(p, sensor)):
+		return finding{jump, p.length(c.residual)}
+	case !gated && p.length(trend) <= driftSigma*c.missSigma[p]:
+	case !s.covered(p, sensor):
+		s.doubtPrediction(sensor)
+	case !s.winsTie(sensor, p):
+		return finding{drift, p.length(trend)}
+	}
+	return finding{}
+}
+
+// winsTie is for two sensors that drift apart with no third to tell which is right. The one listed first is kept.
+func (s *Scheduler) winsTie(sensor *sensor, p plane) bool {
+	rivals := 0
+	for i := range s.sensors {
+		other := &s.sensors[i]
+		if other == sensor || !other.covers(p) {
+			continue
+		}
+		if i < sensor.index || !other.active || p.length(other.trend) < readmitSigma*other.opinion.missSigma[p] {
+			return false
+		}
+		rivals++
+	}
+	return rivals == 1
+}
+
+// doubtPrediction is for a disagreement that no other sensor can settle. The fault may then just as well lie in
+// what steers the prediction.
+func (s *Scheduler) doubtPrediction(sensor *sensor) {
+	s.suspendInput()
+	s.suspendVelocity(sensor)
+}
+
 // refuse drops a reading. One may be a spike; a run of them benches the sensor.
 func (s *Scheduler) refuse(sensor *sensor, r *reading, c *comparison, p plane, f finding) {
 	sensor.counts.Refused++
@@ -76,12 +119,17 @@ func (s *Scheduler) refuse(sensor *sensor, r *reading, c *comparison, p plane, f
 		return
 	}
 
-	s.bench(sensor, f.fault, f.describe(p))
+	// A precise rangefinder that drifts takes the estimate with it, and it is the others that look wrong.
+	if b := s.vote(sensor, p); b.won && b.onlyLevelsOppose {
+		s.benchOutvoted(b, c, p)
+		s.undoInfluence(b.opponents[0], c, p, drift)
+		return
+	}
+
+	s.bench(sensor, f.fault, f.describe(sensor, p))
 	sensor.wrongBy = c.residual
 	if !s.covered(p, sensor) {
-		// With nobody else to say so, the fault may as well lie in what steers the prediction.
-		s.suspendInput()
-		s.suspendVelocity(sensor)
+		s.doubtPrediction(sensor)
 	}
 	s.undoInfluence(sensor, c, p, f.fault)
 }
@@ -101,7 +149,7 @@ func (s *Scheduler) undoInfluence(failing *sensor, c *comparison, p plane, f fau
 	}
 	for i := range s.sensors {
 		other := &s.sensors[i]
-		other.trend = r3.Vec{}
+		other.trend, other.strikes = r3.Vec{}, streak{}
 		step.restarts = other.forgetOffsets(p, step.restarts)
 	}
 }

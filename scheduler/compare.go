@@ -61,6 +61,7 @@ type reading struct {
 	has      [2]bool    // For each plane.
 	position r3.Vec     // Offsets are still in it.
 	noise    [3][3]float64
+	claimed  float64 // [m²] The noise on its first axis, before any allowance for how the sensor has behaved.
 }
 
 // measurement returns the reading as the filter takes it.

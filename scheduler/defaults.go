@@ -41,7 +41,7 @@ func NewSensor(name string, kind Kind) Sensor {
 	case Rangefinder:
 		sensor.Noise = Noise{SigmaMeters: 0.1, SigmaPerMeter: 0.01, MinSigmaMeters: 0.05, Scale: 1}
 		sensor.VerticalOffset = estimator.Offset{SigmaMeters: unknownLevelSigmaMeters, Drift: 0.01, Slope: 0.2}
-		sensor.MaxStepMeters = 3
+		sensor.MaxStepMeters, sensor.MinOnTime = 3, 500*time.Millisecond
 	case Barometer:
 		sensor.Noise = Noise{SigmaMeters: 1, MinSigmaMeters: 0.5, Scale: 1}
 		sensor.VerticalOffset = estimator.Offset{SigmaMeters: unknownLevelSigmaMeters, Drift: 0.13}

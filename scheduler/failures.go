@@ -108,7 +108,7 @@ func (s *Scheduler) takeBack(sensor *sensor, span interval) {
 	if withdrawn := s.timeline.withdraw(sensor.index, span.from, span.until); withdrawn > 0 {
 		sensor.counts.Withdrawn += withdrawn
 		sensor.removed = sensor.removed || span.from < s.lastTick() // The next tick sees to the running one.
-		sensor.track.forget()
+		sensor.track.points = 0
 	}
 }
 

@@ -53,6 +53,12 @@ func (s *Scheduler) weigh(sensor *sensor, r *reading) {
 		return // A height means nothing until there is a position for it.
 	}
 
+	first, end := r.axes()
+	r.claimed = r.noise[first][first]
+	for axis := first; axis < end; axis++ {
+		r.noise[axis][axis] += sensor.track.excess(r)
+	}
+
 	prior := s.timeline.at(r.taken)
 	c := compare(sensor, r, prior)
 	sensor.lastNoise = r.noise

@@ -117,7 +117,7 @@ func (s *Scheduler) ObserveVelocity(index int, stamp Stamp, velocity r3.Vec, var
 // suspendVelocity stops using a receiver's velocity for a while, if it is in use. With swapped axes,
 // say, it leads the estimate away from the same receiver's fixes.
 func (s *Scheduler) suspendVelocity(sensor *sensor) {
-	if stream := &sensor.velocity; s.now-stream.last < firstReadingTimeout {
+	if stream := &sensor.velocity; s.now-stream.last < firstReadingTimeout && s.now >= stream.suspendedUntil {
 		stream.suspendedUntil = s.now + inputSuspension
 		s.announce(Warning, sensor.index, "its velocity disagrees with its fixes; not using the velocity for a minute")
 	}

@@ -50,6 +50,7 @@ type health struct {
 	strikes              streak
 	spoiled, contributed bool   // In the running tick.
 	trend                r3.Vec // The average miss.
+	lastResidual         r3.Vec
 	lastStep             time.Duration
 	stepsInARow          int
 	gateMeters           float64

@@ -1,6 +1,7 @@
 package scheduler_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -169,4 +170,57 @@ func TestWithoutFaultDetectionEveryValidReadingIsFused(t *testing.T) {
 
 	r.wantCalm()
 	r.wantNear("the error", r.miss().X, 20, 3)
+}
+
+func TestOnlySensorThatBecomesNoisyIsWeighedLessAndKept(t *testing.T) {
+	r := newRig(t, vehicle("gps", "baro"), 11).steady()
+	r.source("gps").bias = func(t time.Duration) r3.Vec {
+		if t < 10*second || t > 40*second {
+			return r3.Vec{}
+		}
+		return r.gaussian(4) // It goes on claiming 0.5 m.
+	}
+	r.fly(20 * second)
+	r.fly(40 * second)
+	r.wantWithin(10, 3)
+	r.wantState("gps", scheduler.Usable)
+
+	r.fly(80 * second)
+	r.fly(90 * second)
+	r.wantWithin(2.5, 1.5)
+}
+
+func TestManeuverHarderThanTheModelDoesNotBenchTheOnlySensor(t *testing.T) {
+	config := vehicle("gps", "baro")
+	config.AccelerationNoise = 0.5
+	r := newRig(t, config, 12).steady()
+	r.path = func(t float64) r3.Vec { return r3.Vec{X: 40 * math.Sin(t/2), Z: 20} } // Up to 10 m/s².
+	r.fly(60 * second)
+
+	r.wantCalm()
+	r.wantWithin(12, 2)
+}
+
+func TestOfTwoReceiversThatDriftApartTheFirstIsKept(t *testing.T) {
+	for _, drifting := range []string{"gps0", "gps1"} {
+		r := newRig(t, vehicle("gps0", "gps1"), 13).steady()
+		r.source(drifting).bias = driftAt(r3.Vec{X: 0.5}, 10*second)
+		r.fly(60 * second)
+		r.wantSet("the failed sensors", r.decision.Failed, "gps1")
+	}
+}
+
+func TestDriftingRangefinderIsBenchedAndNotTheLandmarks(t *testing.T) {
+	for seed := range uint64(6) {
+		config := paperVehicle()
+		config.Alpha, config.Sensors[2].VerticalOffset.Slope, config.Sensors[2].AlwaysOn = 4, 0, true
+		config.Groups = [][]int{{3, 4, 5, 6, 7, 8, 9, 10, 11, 12}}
+		r := newRig(t, config, seed)
+		r.source("range").bias = driftAt(r3.Vec{Z: 0.5}, 10*second)
+		r.fly(30 * second)
+
+		r.wantEvent(scheduler.SensorOut, "", "benched", 10*second, 16*second)
+		r.wantState("range", scheduler.Benched)
+		r.wantWithin(2, 2.5)
+	}
 }

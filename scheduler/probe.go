@@ -30,6 +30,7 @@ type trial struct {
 
 // probe looks at a benched sensor's reading.
 func (s *Scheduler) probe(sensor *sensor, r *reading, c *comparison, prior *estimator.Filter) {
+	sensor.track.extend(r) // If it has only become noisy, this learns how much.
 	t := &sensor.trial
 	missSum := r3.Add(t.missSum, c.miss)
 	meanMiss := r3.Scale(1/float64(t.agreeing.count+1), missSum)

@@ -3,7 +3,6 @@ package scheduler
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -21,22 +20,7 @@ const (
 
 	// How long a height must disagree steadily before that is put down to the level it measures from.
 	relevelDelay = 5 * time.Second
-
-	// A benched sensor's last reading speaks for it until its next probe.
-	opinionLifetime = 2 * lastBackOff
 )
-
-// opinion is where a sensor last put the vehicle, relative to the estimate.
-type opinion struct {
-	time      time.Duration
-	has       [2]bool
-	miss      r3.Vec
-	missSigma [2]float64
-}
-
-func (o *opinion) note(now time.Duration, r *reading, c *comparison) {
-	*o = opinion{time: now, has: r.has, miss: c.miss, missSigma: c.missSigma}
-}
 
 // dispute is a run of readings that disagree with the estimate, but agree with each other.
 type dispute struct {
@@ -44,6 +28,10 @@ type dispute struct {
 	residual     r3.Vec
 	contradicted bool
 	lastOpposed  time.Duration
+
+	// A new level must not only be steady from one reading to the next, but stay put.
+	levelMeters float64
+	levelSince  time.Duration
 }
 
 // resolve is the recovery that every gate needs. It takes a reading that disagrees in the disputed planes, and
@@ -55,31 +43,30 @@ func (s *Scheduler) resolve(sensor *sensor, r *reading, c *comparison, prior *es
 			d.streak = streak{}
 		}
 	}
+	if d.count == 0 || r.has[vertical] && math.Abs(c.residual.Z-d.levelMeters) > math.Sqrt2*driftSigma*c.sigma[vertical] {
+		d.levelMeters, d.levelSince = c.residual.Z, r.taken
+	}
 	d.extend(r.taken)
 	d.residual = c.residual
-	lasted := r.taken - d.since
 
 	main := vertical
 	if disputed[horizontal] {
 		main = horizontal
 	}
-	opponents, wins := s.vote(sensor, main)
-	if !wins {
+	b := s.vote(sensor, main)
+	if !b.won {
 		d.contradicted, d.lastOpposed, sensor.wrongBy = true, s.now, c.residual
 	}
-	waiting := len(opponents) == 0 && d.contradicted && s.now-d.lastOpposed < contradictedResetDelay
+	waiting := len(b.opponents) == 0 && d.contradicted && s.now-d.lastOpposed < contradictedResetDelay
 	hasLevel := sensor.Kind == GPS || sensor.relative()
 
 	switch {
-	case d.count < minAgreeingReadings || lasted < resetDelay:
+	case d.count < minAgreeingReadings || r.taken-d.since < resetDelay:
 		return false
-	case wins && !waiting:
-		for _, opponent := range opponents {
-			s.bench(opponent, drift, fmt.Sprintf("its %v is outvoted by %s and others", main, sensor.Name))
-			opponent.wrongBy = r3.Scale(-1, c.residual)
-		}
+	case b.won && !waiting:
+		s.benchOutvoted(b, c, main)
 		s.resetTo(sensor, r, c, prior, disputed)
-	case main == vertical && hasLevel && lasted >= relevelDelay:
+	case main == vertical && hasLevel && r.taken-d.levelSince >= relevelDelay:
 		s.announce(Notice, sensor.index, fmt.Sprintf(
 			"its height has been a steady %+.1f m from the other sensors; taking that as its offset", c.miss.Z))
 		s.readmit(sensor, "its height is steady, at a new offset")
@@ -125,56 +112,4 @@ func (s *Scheduler) resetTo(sensor *sensor, r *reading, c *comparison, prior *es
 
 	s.readmit(sensor, "the estimate is reset to it")
 	s.fuse(sensor, r, restarts...)
-}
-
-// vote returns the healthy sensors that side with the estimate against a challenger,
-// and whether the challenger and those that side with it have more votes.
-func (s *Scheduler) vote(challenger *sensor, p plane) (opponents []*sensor, wins bool) {
-	// Every other height is measured from some level of its own, so the first landmark's has the last word.
-	if p == vertical && challenger.Kind == Landmark && !s.usedMapHeight {
-		return nil, true
-	}
-
-	supporters := []*sensor{challenger}
-	for i := range s.sensors {
-		switch other := &s.sensors[i]; {
-		case other == challenger:
-		case s.supports(other, challenger, p):
-			supporters = append(supporters, other)
-		case other.covers(p):
-			opponents = append(opponents, other)
-		}
-	}
-
-	notGPS := func(s *sensor) bool { return s.Kind != GPS }
-	mixed := slices.ContainsFunc(supporters, notGPS) || slices.ContainsFunc(opponents, notGPS)
-	return opponents, s.countVotes(supporters, mixed) > s.countVotes(opponents, mixed)
-}
-
-// supports reports whether a sensor lately put the vehicle where the challenger does, and not at the estimate.
-func (s *Scheduler) supports(other, challenger *sensor, p plane) bool {
-	theirs, ours := &other.opinion, &challenger.opinion
-	if s.now-theirs.time > opinionLifetime || !theirs.has[p] || other.announced || other.fault == stuck {
-		return false
-	}
-	apart := p.length(r3.Sub(theirs.miss, ours.miss))
-	return apart < p.length(theirs.miss) && p.length(theirs.miss) > readmitSigma*theirs.missSigma[p] &&
-		apart < driftSigma*math.Hypot(theirs.missSigma[p], ours.missSigma[p])
-}
-
-// countVotes gives one vote to sensors that one fault can take together: a failure group or,
-// against sensors of another kind, all GPS receivers, since one spoofer reaches them all.
-func (s *Scheduler) countVotes(voters []*sensor, mixed bool) (votes int) {
-	for i, voter := range voters {
-		together := func(earlier *sensor) bool {
-			return mixed && voter.Kind == GPS && earlier.Kind == GPS ||
-				slices.ContainsFunc(s.config.Groups, func(group []int) bool {
-					return slices.Contains(group, voter.index) && slices.Contains(group, earlier.index)
-				})
-		}
-		if !slices.ContainsFunc(voters[:i], together) {
-			votes++
-		}
-	}
-	return votes
 }

@@ -70,7 +70,8 @@ func (s *Scheduler) owesAnswer(sensor *sensor) bool {
 	// A sensor slower than the tick might otherwise be off whenever it is due.
 	notYetDue := period > s.config.TickPeriod*5/4 && running < period && sensor.lastHeard < sensor.readyAt()
 	overdue := sensor.owed > max(period, s.config.TickPeriod)*3/2+s.clockOf(sensor).latency
-	return notYetDue || overdue || sensor.strikes.count > 0
+	suspect := sensor.strikes.count > 0 || sensor.repeats.run > 0 && s.now-sensor.repeats.changed < witnessTime
+	return notYetDue || overdue || suspect
 }
 
 // pinStaleLevel now and then runs an idle rangefinder or barometer. The level that it measures from wanders

@@ -19,6 +19,11 @@ const (
 	newOffsetReadings = 3
 	offsetJitter      = 250 * time.Millisecond
 
+	// One that falls behind by only a little more likely has a backlog than another clock, and its readings are
+	// as old as they say. That offset is believed much later, unless the position depends on it.
+	maxBacklog  = 10 * time.Second
+	backlogTime = 30 * time.Second
+
 	// Readings closer than this count as one, which also bounds the work that a flood can cause.
 	minReadingSpacing = 4 * time.Millisecond
 )
@@ -42,7 +47,7 @@ type sourceClock struct {
 }
 
 // translate returns when a message was taken, or false if its stamp is wild. One wild stamp changes nothing else.
-func (c *sourceClock) translate(stamp Stamp, window time.Duration) (time.Duration, bool) {
+func (c *sourceClock) translate(stamp Stamp, window time.Duration, canWait func() bool) (time.Duration, bool) {
 	if stamp.Taken == 0 {
 		return stamp.Arrived, true
 	}
@@ -58,7 +63,7 @@ func (c *sourceClock) translate(stamp Stamp, window time.Duration) (time.Duratio
 		}
 	case plausible(lag):
 		c.offset = 0
-	case c.extendRun(stamp.Arrived, lag):
+	case c.extendRun(stamp.Arrived, lag, canWait):
 		c.offset, c.runSince = c.runLag, stamp.Arrived
 	default:
 		return 0, false
@@ -74,13 +79,18 @@ func (c *sourceClock) translate(stamp Stamp, window time.Duration) (time.Duratio
 }
 
 // extendRun notes a wild stamp, and reports whether the run now amounts to a steady clock offset.
-func (c *sourceClock) extendRun(arrived, lag time.Duration) bool {
+func (c *sourceClock) extendRun(arrived, lag time.Duration, canWait func() bool) bool {
 	if c.runLength == 0 || (lag-c.runLag).Abs() > offsetJitter {
 		c.runLength, c.runSince, c.runLag = 0, arrived, lag
 	}
 	c.runLength++
 	c.runLag = min(c.runLag, lag)
-	return c.runLength >= newOffsetReadings && (!c.trusted || arrived-c.runSince >= newOffsetTime)
+
+	needed := newOffsetTime
+	if behind := lag - c.offset; behind > 0 && behind < maxBacklog && canWait() {
+		needed = backlogTime
+	}
+	return c.runLength >= newOffsetReadings && (!c.trusted || arrived-c.runSince >= needed)
 }
 
 // place advances the scheduler's clock to a message's arrival and returns when the message was taken.
@@ -89,7 +99,7 @@ func (s *Scheduler) place(clock *sourceClock, stamp Stamp, source string) (time.
 	stamp.Arrived = s.now
 
 	before := clock.offset
-	taken, ok := clock.translate(stamp, s.config.LateWindow)
+	taken, ok := clock.translate(stamp, s.config.LateWindow, func() bool { return s.covered(horizontal, nil) })
 	if clock.offset != 0 && (clock.offset-before).Abs() > futureTolerance {
 		s.announce(Warning, NoSensor, fmt.Sprintf(
 			"%s stamps its messages %+.3f s from this clock; correcting for that", source, -clock.offset.Seconds()))

@@ -56,13 +56,12 @@ func (s *Scheduler) isStaleRepeat(sensor *sensor, r *reading, c *comparison) boo
 
 	p, lasted := r.mainPlane(), r.taken-w.changed
 	witnessed := s.witnessed(p, sensor)
-	noisy := sensor.track.samples >= jitterSamples/4-1 && sensor.track.jitter > r.claimedVariance()/100
 	moving := witnessed && c.distance[p] > s.gates[p]
 
 	switch {
 	case sensor.state == Benched && sensor.fault == stuck:
 		s.failProbe(sensor)
-	case lasted >= minStuckTime && noisy && w.chance() < stuckChance:
+	case lasted >= minStuckTime && sensor.isNoisy(r) && w.chance() < stuckChance:
 		s.bench(sensor, stuck, "it is stuck: a noisy signal became constant")
 	case lasted >= minStuckTime && moving && w.chance() < stuckChanceMoving:
 		s.bench(sensor, stuck, "it is stuck: constant while the other sensors move")
@@ -72,6 +71,16 @@ func (s *Scheduler) isStaleRepeat(sensor *sensor, r *reading, c *comparison) boo
 	sensor.counts.Refused++
 	sensor.lastRefusal = "a value is repeated"
 	return true
+}
+
+// isNoisy reports whether the sensor's readings have jittered by more than rounding and smooth motion explain.
+func (s *sensor) isNoisy(r *reading) bool {
+	const minSamples = 5
+	smoothMeters := math.Sqrt(r.claimed) / 10
+	if s.Kind == Rangefinder {
+		smoothMeters = 0.005 // Rounding to centimeters leaves 3 mm.
+	}
+	return s.track.samples >= minSamples && s.track.jitter > square(smoothMeters)
 }
 
 // witnessed reports whether some other usable sensor is delivering fresh values in a plane.

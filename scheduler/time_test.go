@@ -141,3 +141,14 @@ func TestJumpOfYearsIsSurvived(t *testing.T) {
 	r.fly(later + 10*second)
 	r.wantWithin(1, 1)
 }
+
+func TestBacklogIsNotTakenForAnotherClockWhileOthersCanFly(t *testing.T) {
+	r := newRig(t, vehicle("gps", "tag"), 10).steady()
+	r.source("tag").tamper = during(10*second, 25*second, func(m *message) { m.stamp.Arrived += 1500 * ms })
+	r.fly(35 * second)
+
+	r.wantEvent(scheduler.SensorOut, "tag", "benched", 10*second, 11*second)
+	r.wantNo(scheduler.SensorOut, "gps")
+	r.wantState("tag", scheduler.Usable)
+	r.wantWithin(2.5, 2.5)
+}

@@ -22,6 +22,7 @@ type track struct {
 const (
 	maxVehicleAcceleration = 15.0 // [m/s²]
 	maxTrackGap            = 2500 * time.Millisecond
+	jitterCap              = 3 * 3
 	jitterSamples          = 40 // The length of its average.
 )
 
@@ -64,8 +65,8 @@ func (t *track) extrapolate(r *reading) (surprise r3.Vec, gain, swerveMeters flo
 
 // continues is false after a gap, and when the sensor says that its solution changed, as from RTK to plain GPS.
 func (t *track) continues(r *reading) bool {
-	ahead, claimed := r.taken-t.times[1], r.claimedVariance()
-	return ahead > 0 && ahead <= maxTrackGap && claimed < 4*t.claimed && t.claimed < 4*claimed
+	ahead := r.taken - t.times[1]
+	return ahead > 0 && ahead <= maxTrackGap && r.claimed < 4*t.claimed && t.claimed < 4*r.claimed
 }
 
 func (t *track) extend(r *reading) {
@@ -74,17 +75,19 @@ func (t *track) extend(r *reading) {
 	}
 	if surprise, gain, _, ok := t.extrapolate(r); ok {
 		first, end := r.mainPlane().axes()
+		variance := square(r.mainPlane().length(surprise)) / gain / float64(end-first)
+
+		// The cap keeps one step from passing for noise.
 		t.samples = min(t.samples+1, jitterSamples)
-		t.jitter += (square(r.mainPlane().length(surprise))/gain/float64(end-first) - t.jitter) / float64(t.samples)
+		t.jitter += (min(variance, jitterCap*max(t.jitter, t.claimed)) - t.jitter) / float64(t.samples)
 	} else if t.points > 0 && !t.continues(r) {
-		t.points = 0
-		t.samples = min(t.samples, jitterSamples/4-1)
+		t.forget()
 	}
 
 	t.points = min(t.points+1, 2)
 	t.times = [...]time.Duration{t.times[1], r.taken}
 	t.positions = [...]r3.Vec{t.positions[1], r.position}
-	t.claimed = r.claimedVariance()
+	t.claimed = r.claimed
 }
 
 // shift moves the line, and keeps its slope.
@@ -92,9 +95,14 @@ func (t *track) shift(by r3.Vec) {
 	t.positions = [...]r3.Vec{r3.Add(t.positions[0], by), r3.Add(t.positions[1], by)}
 }
 
-func (t *track) forget() { t.points = 0 }
+// forget starts the line again, and lets the jitter adapt quickly.
+func (t *track) forget() { t.points, t.samples = 0, min(t.samples, jitterSamples/4-1) }
 
-func (r *reading) claimedVariance() float64 {
-	axis, _ := r.axes()
-	return r.noise[axis][axis]
+// excess is how much noisier than it claims the sensor has been lately [m²]. The jitter is itself noisy,
+// so it counts only beyond twice the claim.
+func (t *track) excess(r *reading) float64 {
+	if t.samples < jitterSamples/4-1 {
+		return 0
+	}
+	return max(0, t.jitter-2*r.claimed)
 }
