@@ -94,7 +94,7 @@ func Configure(fullName string, settings []param.Setting) (*Config, error) {
 	if err := c.Scheduler.Validate(); err != nil {
 		return nil, err
 	}
-	c.Warnings = append(warnings, c.doubts()...)
+	c.Warnings = slices.Concat(warnings, c.doubts())
 	return c, nil
 }
 

@@ -1,7 +1,6 @@
 package node
 
 import (
-	"context"
 	"slices"
 	"strings"
 	"testing"
@@ -37,8 +36,8 @@ func newGround(t *testing.T) *ground {
 	return g
 }
 
-// launch runs a node until the returned function is called, or the test ends.
-func (g *ground) launch(namespace, parameters string) (stop func()) {
+// launch runs a node until the test ends.
+func (g *ground) launch(namespace, parameters string) {
 	must(ros.Subscribe(g.Node, namespace+"/sensor_selector/selection", ros.DefaultQoS, func(m *msgs.Selection) {
 		g.selections[namespace] = append(g.selections[namespace], msgs.Selection{
 			Header: m.Header, Tick: m.Tick, Policy: m.Policy, Active: slices.Clone(m.Active),
@@ -49,20 +48,16 @@ func (g *ground) launch(namespace, parameters string) (stop func()) {
 	config := must(ConfigureFromYAML(names.FullName(), "test", []byte("/**: {ros__parameters: {"+parameters+"}}")))
 	rosNode := must(ros.NewNode(g.bus.Join(), ros.Config{Names: names}))
 
-	ctx, cancel := context.WithCancel(g.t.Context())
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		if err := Run(ctx, rosNode, config); err != nil {
+		if err := Run(g.t.Context(), rosNode, config); err != nil {
 			g.t.Error(err)
 		}
 		_ = rosNode.Close()
 	}()
 	synctest.Wait()
-
-	stop = func() { cancel(); <-done }
-	g.t.Cleanup(stop)
-	return stop
+	g.t.Cleanup(func() { <-done })
 }
 
 func (g *ground) spin(d time.Duration) { _ = g.Spin(g.t.Context(), time.Now().Add(d)) }

@@ -127,7 +127,7 @@ func TestMonteCarloErrorsAgreeWithTheCovariance(t *testing.T) {
 		config.Sensors[3].Noise.SigmaMeters, config.Sensors[3].Noise.SigmaPerMeter = 2, 0
 		r := newRig(t, config, seed)
 		r.path, r.source("tag0").sigma = randomFlight(r, config.AccelerationNoise, 12*second), 2
-		r.eachTick = func(d *scheduler.Decision) { r.Report(r.stamp(), scheduler.Failure{Sensor: r.random.IntN(4)}) }
+		r.eachTick = func(*scheduler.Decision) { r.Report(r.stamp(), scheduler.Failure{Sensor: r.random.IntN(4)}) }
 
 		for i, checkpoint := range checkpoints {
 			r.fly(checkpoint)

@@ -78,7 +78,7 @@ func (s *sensor) isNoisy(r *reading) bool {
 	const minSamples = 5
 	smoothMeters := math.Sqrt(r.claimed) / 10
 	if s.Kind == Rangefinder {
-		smoothMeters = 0.005 // Rounding to centimeters leaves 3 mm.
+		smoothMeters = 0.008 // The most that rounding to centimeters can leave.
 	}
 	return s.track.samples >= minSamples && s.track.jitter > square(smoothMeters)
 }

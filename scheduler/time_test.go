@@ -136,7 +136,7 @@ func TestJumpOfYearsIsSurvived(t *testing.T) {
 	r.fly(5 * second)
 	const later = 20 * 365 * 24 * time.Hour
 	r.now, r.inFlight = later, nil
-	r.path = func(t float64) r3.Vec { return hover(t) }
+	r.path = hover
 	r.fly(later + 5*second)
 	r.fly(later + 10*second)
 	r.wantWithin(1, 1)
