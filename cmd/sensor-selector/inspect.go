@@ -89,7 +89,7 @@ func printInspection(out io.Writer, inspection flight.Inspection) {
 		if len(topic.Notes) == 0 && topic.CoveredMeters == 0 {
 			continue
 		}
-		fmt.Fprintf(out, "\n%s (%s), %s Hz", report.Printable(topic.Name), report.Printable(topic.Role), report.Number(topic.RateHz))
+		fmt.Fprintf(out, "\n%s, %s Hz", report.Printable(topic.Name), report.Number(topic.RateHz))
 		if topic.CoveredMeters > 0 {
 			fmt.Fprintf(out, ", covers %s m", report.Number(topic.CoveredMeters))
 		}
@@ -98,7 +98,7 @@ func printInspection(out io.Writer, inspection flight.Inspection) {
 			fmt.Fprintln(out, "  -", note)
 		}
 	}
-	if len(inspection.Sensors) == 0 {
+	if len(inspection.Sensors) == 0 && inspection.RecorderNode == "" {
 		fmt.Fprintln(out, "\nNo topic can serve as a sensor without parameters.")
 	}
 }

@@ -131,8 +131,25 @@ func (s *study) findSources() error {
 		err = fmt.Errorf("%s: no usable sensor with the parameters of %s: %s; inspect lists its topics",
 			s.flight.Recording.Path, s.ParametersPath, strings.Join(missing, "; "))
 	}
-	s.warnings = append(s.warnings, missing...)
+	s.warnings = slices.Concat(s.warnings, missing, s.unreadMessages())
 	return err
+}
+
+// unreadMessages names what the user may believe to be in use, and is not.
+func (s *study) unreadMessages() (warnings []string) {
+	for _, source := range s.sources {
+		if count := source.stream.Odd[flight.Malformed]; count > 0 {
+			warnings = append(warnings, fmt.Sprintf("%d messages on %s cannot be decoded", count, source.stream.Topic.Name))
+		}
+	}
+	if s.ParametersPath == "" && s.flight.Recorder == nil {
+		for _, topic := range s.flight.Topics {
+			if topic.Overlooked() {
+				warnings = append(warnings, fmt.Sprintf("%s: %s", topic.Name, topic.Role()))
+			}
+		}
+	}
+	return warnings[:min(len(warnings), 20)]
 }
 
 func (s *study) findRecorderSources() error {

@@ -2,14 +2,13 @@ package replay_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
-	"errors"
-	"html"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -20,21 +19,30 @@ import (
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
-const scripts = "../../test/js"
-
-// runTool runs a program that `make test` provides, and returns its output, or its complaint as the error.
-func runTool(t *testing.T, name string, args ...string) ([]byte, error) {
+// tool returns the path of a program that `make test` provides.
+func tool(t *testing.T, name string) string {
 	t.Helper()
-	path := filepath.Join("../../bin/tools", name)
+	path := must(filepath.Abs(filepath.Join("../../bin/tools", name)))
 	if _, err := os.Stat(path); err != nil {
 		t.Skipf("this needs %s, which `make setup-replay-tools` provides", name)
 	}
+	return path
+}
 
-	output, err := exec.CommandContext(t.Context(), path, args...).Output()
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		err = errors.New(string(exit.Stderr))
+// runScript runs a script of test/js, and decodes what it prints.
+func runScript(t *testing.T, result any, script string, args ...string) error {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	defer cancel()
+
+	var complaints bytes.Buffer
+	command := exec.CommandContext(ctx, tool(t, "node"), append([]string{"../../test/js/" + script}, args...)...)
+	command.Stderr, command.WaitDelay = &complaints, 10*time.Second
+	output, err := command.Output()
+	if err != nil {
+		return fmt.Errorf("%s: %w: %s", script, err, &complaints)
 	}
-	return output, err
+	return json.Unmarshal(output, result)
 }
 
 type foxgloveReading struct {
@@ -52,11 +60,7 @@ type foxgloveReading struct {
 
 func readWithFoxglove(t *testing.T, path string) (reading foxgloveReading) {
 	t.Helper()
-	output, err := runTool(t, "node", filepath.Join(scripts, "read-mcap.js"), path)
-	if err == nil {
-		err = json.Unmarshal(output, &reading)
-	}
-	if err != nil {
+	if err := runScript(t, &reading, "read-mcap.js", path); err != nil {
 		t.Fatal(err)
 	}
 
@@ -106,44 +110,19 @@ func TestFoxgloveReadsAnIndexTooLargeForMemoryAndChecksOurChecksums(t *testing.T
 	}
 
 	damaged := flighttest.File(t, "damaged.mcap", string(bytes.Replace(must(os.ReadFile(path)), []byte("each"), []byte("EACH"), 1)))
-	if _, err := runTool(t, "node", filepath.Join(scripts, "read-mcap.js"), damaged); err == nil || !strings.Contains(err.Error(), "CRC") {
+	if err := runScript(t, new(any), "read-mcap.js", damaged); err == nil || !strings.Contains(err.Error(), "CRC") {
 		t.Errorf("a damaged file gave %v", err)
 	}
 }
 
-// layout is what measure-report.html finds at one width.
+// layout is what measure-report.js finds at one width.
 type layout struct {
 	FirstText                                     string
-	Headings                                      []string
-	Overflow, LabelsOutside, Resources            int
+	Headings, Complaints                          []string
+	Overflow, LabelsOutside                       int
 	SmallestLabel                                 float64
 	TrackLines, SensorRows, Envelopes, SweepLines int
 	ViewsByTab                                    [][]int
-}
-
-func loadInChromium(t *testing.T, folder string) (layouts []layout) {
-	harness := filepath.Join(folder, "measure.html")
-	if err := os.WriteFile(harness, []byte(readFile(scripts, "measure-report.html")), 0o600); err != nil {
-		t.Fatal(err)
-	}
-
-	// Chromium's helper processes outlive it for a moment, so a removal of its profile may fail.
-	profile := must(os.MkdirTemp("", "chromium-")) //nolint:usetesting // t.TempDir would fail the test for that.
-	defer func() { _ = os.RemoveAll(profile) }()
-
-	// Its sandbox works neither for root nor in the tests' user namespace. It loads our own files, and resolves no name.
-	page, err := runTool(t, "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
-		"--disable-background-networking", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND",
-		"--user-data-dir="+profile, "--allow-file-access-from-files", "--dump-dom", "file://"+harness)
-	if err != nil {
-		t.Fatal(err)
-	}
-
-	measured := regexp.MustCompile(`<pre id="measured">(.*)</pre>`).FindSubmatch(page)
-	if measured == nil || json.Unmarshal([]byte(html.UnescapeString(string(measured[1]))), &layouts) != nil || len(layouts) != 2 {
-		t.Fatalf("nothing was measured: %s", page)
-	}
-	return layouts
 }
 
 func TestTheReportLoadsInChromiumWideAndNarrow(t *testing.T) {
@@ -154,7 +133,12 @@ func TestTheReportLoadsInChromiumWideAndNarrow(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			out := t.TempDir()
 			result := run(t, recording(t), replay.Options{OutFolder: out, ToleranceMeters: 2})
-			for _, got := range loadInChromium(t, out) {
+
+			var wideAndNarrow [2]layout
+			if err := runScript(t, &wideAndNarrow, "measure-report.js", tool(t, "chromium"), filepath.Join(out, replay.ReportFile)); err != nil {
+				t.Fatal(err)
+			}
+			for _, got := range wideAndNarrow {
 				checkLayout(t, got, result)
 			}
 		})
@@ -166,7 +150,7 @@ func checkLayout(t *testing.T, got layout, result *replay.Result) {
 		!slices.Equal(got.Headings, []string{"Track", "Sensors", "Error and its 3σ envelope", "Error against α"}) {
 		t.Errorf("the page opens with %q and goes on with %q", got.FirstText, got.Headings)
 	}
-	if got.Overflow > 0 || got.LabelsOutside > 0 || got.SmallestLabel < 10 || got.Resources > 0 {
+	if got.Overflow > 0 || got.LabelsOutside > 0 || got.SmallestLabel < 10 || len(got.Complaints) > 0 {
 		t.Errorf("the page is too wide, too small or not self-contained: %+v", got)
 	}
 	if got.TrackLines != 2 || got.SensorRows != 3 || got.Envelopes != 3 || got.SweepLines < 4 || len(got.ViewsByTab) < 2 {

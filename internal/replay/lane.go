@@ -187,9 +187,9 @@ const maxLogLines = 300
 
 // LogLine is something that the node said.
 type LogLine struct {
-	Seconds float64 `json:"elapsed_s"`
-	Level   string  `json:"level"`
-	Message string  `json:"message"`
+	Seconds Figure `json:"elapsed_s"`
+	Level   string `json:"level"`
+	Message string `json:"message"`
 }
 
 // nodeLog is a slog.Handler that keeps the first lines. The core logs plain sentences, without attributes.
@@ -203,7 +203,7 @@ func (n *nodeLog) Enabled(_ context.Context, level slog.Level) bool {
 }
 
 func (n *nodeLog) Handle(_ context.Context, record slog.Record) error {
-	n.lines = append(n.lines, LogLine{n.elapsed.Seconds(), record.Level.String(), record.Message})
+	n.lines = append(n.lines, LogLine{Figure(n.elapsed.Seconds()), record.Level.String(), record.Message})
 	return nil
 }
 

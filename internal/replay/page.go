@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/report"
 	"github.com/sensorselector/sensor-selector/scheduler"
@@ -16,10 +15,9 @@ import (
 
 // page lays the result out as a report.
 func (s *study) page(r *Result) *report.Report {
-	length := time.Duration(r.Seconds * float64(time.Second))
 	page := &report.Report{
 		Title:    filepath.Base(r.Recording),
-		Subtitle: fmt.Sprintf("%s · %v · %d ticks", s.flight.Recording.Format, length.Round(100*time.Millisecond), r.Ticks),
+		Subtitle: fmt.Sprintf("%s · %v s · %d ticks", s.flight.Recording.Format, Figure(r.Seconds), r.Ticks),
 		Verdict:  r.Verdict, Notes: r.Notes, Warnings: r.Warnings,
 		Missed:  !r.Passed || !(r.Runs[0].Availability > 0),
 		Figures: s.figures(r), Sweeps: s.sweepCharts(r),
@@ -127,23 +125,30 @@ func (r *Result) line(of Variant) report.Line {
 }
 
 func (s *study) topicsTable() report.Table {
-	table := report.Table{Title: "Topics, and what is odd about them", Folded: true}
+	table := report.Table{Title: "Topics and their oddities", Folded: true}
 	table.Columns = append(columns([]string{"topic"}, "messages", "rate (Hz)"), report.Column{Name: "notes"})
 	for _, source := range s.sources {
 		stream := source.stream
 		table.Add(stream.Name, strconv.Itoa(stream.Count), report.Number(stream.RateHz()), strings.Join(stream.Notes(), "; "))
 	}
+
+	for _, stream := range s.flight.Streams() {
+		isSource := slices.ContainsFunc(s.sources, func(known source) bool { return known.stream == stream })
+		if !isSource && s.ParametersPath == "" && strings.HasPrefix(stream.Role, "not") {
+			table.Add(stream.Name, strconv.Itoa(stream.Count), report.Number(stream.RateHz()), stream.Role)
+		}
+	}
 	return table
 }
 
 func (r *Result) logTable() report.Table {
-	table := report.Table{Title: "The node's log, with " + r.Runs[0].describe(), Folded: true}
+	table := report.Table{Title: "The node's log (" + r.Runs[0].describe() + ")", Folded: true}
 	table.Columns = append(columns(nil, "time (s)"), columns([]string{"level", "message"})...)
 	if len(r.Log) == maxLogLines {
 		table.Note = fmt.Sprintf("These are its first %d lines.", maxLogLines)
 	}
 	for _, line := range r.Log {
-		table.Add(fmt.Sprintf("%.1f", line.Seconds), line.Level, line.Message)
+		table.Add(fmt.Sprintf("%.1f", float64(line.Seconds)), line.Level, line.Message)
 	}
 	return table
 }

@@ -75,7 +75,7 @@ type RunResult struct {
 	FromFixes *PositionError `json:"error_from_fixes,omitempty"`
 
 	Availability Figure `json:"availability"` // The share of ticks with a position.
-	Coverage     Figure `json:"coverage"`     // The same, among the ticks in which the reference has one.
+	Coverage     Figure `json:"coverage"`     // The same, among the ticks in which all sensors have one to score.
 
 	LQGCost          Figure `json:"lqg_cost"`          // The mean of trace(ΘΣ).
 	RealizedLQGCost  Figure `json:"lqg_cost_realized"` // The mean of eᵀΘe.

@@ -16,15 +16,15 @@ type score struct {
 	config *node.Config
 	weight [6][6]float64 // Θ
 
-	ticks, valid   int // All ticks, and those with an estimate.
-	wanted         int // Ticks with something to be scored against.
-	errors         errorSums
-	fromFixes      errorSums
-	withinEnvelope int
-	nees           float64
-	expectedCost   float64
-	realizedCost   float64
-	resets         int
+	ticks, valid    int // All ticks, and those with an estimate.
+	wanted, covered int // Ticks in which all sensors would be scored, and those of them in which this run is.
+	errors          errorSums
+	fromFixes       errorSums
+	withinEnvelope  int
+	nees            float64
+	expectedCost    float64
+	realizedCost    float64
+	resets          int
 
 	lastElapsed time.Duration
 	sensors     []sensorScore
@@ -64,8 +64,11 @@ func (s *score) add(t *tick, d *scheduler.Decision, position r3.Vec) {
 		}
 	}
 
-	if t.baseline.known {
+	if t.baseline.known && t.baseline.attainable {
 		s.wanted++
+		if d.Estimate.Valid {
+			s.covered++
+		}
 	}
 	if !d.Estimate.Valid {
 		return
@@ -175,7 +178,7 @@ func (s *score) result(variant Variant) RunResult {
 	scored := s.errors.count
 	result := RunResult{
 		Variant: variant, Error: s.errors.result(),
-		Availability: per(s.valid, s.ticks), Coverage: per(scored, s.wanted),
+		Availability: per(s.valid, s.ticks), Coverage: per(s.covered, s.wanted),
 		LQGCost: per(s.expectedCost, s.valid), RealizedLQGCost: per(s.realizedCost, scored),
 		NEES: per(s.nees, scored), WithinThreeSigma: per(s.withinEnvelope, scored),
 		Resets: s.resets, EnergyJoules: unknown,

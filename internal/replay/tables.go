@@ -81,7 +81,7 @@ func (r *Result) shortTable() report.Table {
 func (r *Result) sensorsTable() report.Table {
 	main := &r.Runs[0]
 	table := report.Table{
-		Title:   "Each sensor, with " + main.describe(),
+		Title:   "Each sensor (" + main.describe() + ")",
 		Columns: columns([]string{"sensor", "topic"}, "duty cycle", "switches", "readings fused", "failures", "out"),
 	}
 	if main.EnergyJoules.known() {

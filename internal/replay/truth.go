@@ -163,6 +163,7 @@ type baseline struct {
 	frame              *estimator.Frame // The one frame of all runs. Nil until there is an origin.
 	known              bool
 	position, velocity r3.Vec
+	attainable         bool // All sensors together have a position.
 
 	// The GPS, if it stands in for ground truth.
 	hasFix bool
@@ -190,7 +191,10 @@ func (b *baseliner) baseline(t *tick, estimate *scheduler.Estimate) baseline {
 	}
 
 	if !b.source.isGroundTruth {
-		return baseline{b.frame, estimate.Valid, position, estimate.Velocity, truthKnown, truth}
+		return baseline{
+			frame: b.frame, known: estimate.Valid, position: position, velocity: estimate.Velocity,
+			attainable: estimate.Valid, hasFix: truthKnown, fix: truth,
+		}
 	}
 	if b.source.needsAlignment {
 		if truthKnown && estimate.Valid {
@@ -198,7 +202,7 @@ func (b *baseliner) baseline(t *tick, estimate *scheduler.Estimate) baseline {
 		}
 		truth, truthKnown = r3.Add(truth, b.shift), truthKnown && b.shiftSamples > 0
 	}
-	return baseline{frame: b.frame, known: truthKnown, position: truth, velocity: t.truth.velocity}
+	return baseline{frame: b.frame, known: truthKnown, position: truth, velocity: t.truth.velocity, attainable: estimate.Valid}
 }
 
 // align keeps a running mean of the difference, and then holds it.

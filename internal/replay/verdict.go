@@ -71,13 +71,15 @@ func (s *study) enoughMeters(r *Result) Figure {
 	return r.Runs[slices.Index(s.lanes, s.reference)].Error.RMS.orZero() + Figure(s.ToleranceMeters)
 }
 
-// fewest returns the first run of a sweep that is good enough, or noRun. The page shows it, or else the last.
+// fewest returns the run of a sweep from which on all are good enough, so that no lucky α counts, or noRun.
+// The page shows that run, or else the last.
 func (s *study) fewest(r *Result, sweep []int) int {
 	found, shown := noRun, sweep[len(sweep)-1]
 	for _, i := range slices.Backward(sweep) {
-		if run := &r.Runs[i]; !run.lost() && run.Error.RMS <= s.enoughMeters(r) {
-			found, shown = i, i
+		if run := &r.Runs[i]; run.lost() || run.Error.RMS > s.enoughMeters(r) {
+			break
 		}
+		found, shown = i, i
 	}
 	if !slices.Contains(r.featured, shown) {
 		r.featured = append(r.featured, shown)

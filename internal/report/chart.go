@@ -13,6 +13,7 @@ const canvas = 10000
 type chart struct {
 	Title, XLabel string
 	Class         string
+	Notice        string // Written across a chart that has nothing to show.
 	X, Y          axis
 	Paths         []shape
 	Dots          []dot

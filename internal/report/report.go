@@ -6,10 +6,10 @@
 package report
 
 import (
-	"bytes"
 	_ "embed"
 	"html/template"
 	"io"
+	"regexp"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -85,9 +85,14 @@ var (
 	styleText string
 )
 
+var beforeUnit = regexp.MustCompile(`([0-9]) (%|m\b|s\b)`)
+
+// sentence keeps each number on one line with its unit.
+func sentence(text string) string { return beforeUnit.ReplaceAllString(Printable(text), "$1\u00a0$2") }
+
 // Write writes the page.
 func (r *Report) Write(to io.Writer) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"text": Printable}).Parse(pageText)
+	page, err := template.New("page").Funcs(template.FuncMap{"text": Printable, "sentence": sentence}).Parse(pageText)
 	if err != nil {
 		return err
 	}
@@ -103,10 +108,5 @@ func (r *Report) Write(to io.Writer) error {
 	}
 	content.SweepCharts = drawSweeps(r.Sweeps)
 
-	var html bytes.Buffer
-	if err := page.Execute(&html, content); err != nil {
-		return err
-	}
-	_, err = html.WriteTo(to)
-	return err
+	return page.Execute(to, content)
 }

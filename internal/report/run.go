@@ -221,8 +221,8 @@ type trackPoint struct {
 }
 
 func (t *track) add(position r3.Vec, known bool) {
-	point := trackPoint{position.X, position.Y, known}
-	if known {
+	point := trackPoint{position.X, position.Y, known && r3.Norm(position) < math.MaxFloat32}
+	if point.known {
 		t.last = point
 	}
 

@@ -54,8 +54,7 @@ func errorAxis(errors extent) axis {
 }
 
 func drawSweep(c *chart, sweep Sweep) {
-	top, bottom := c.Y.from, c.Y.to
-	lost := map[int]bool{}
+	lost, scored := false, false
 
 	for i, line := range sweep.Lines {
 		if len(line.Points) == 0 {
@@ -66,20 +65,25 @@ func drawSweep(c *chart, sweep Sweep) {
 
 		p := c.pen()
 		for _, point := range line.Points {
-			alpha, height := float64(point.Alpha), max(point.ErrorMeters, bottom)
+			alpha, height := float64(point.Alpha), max(point.ErrorMeters, c.Y.to)
 			if point.Lost {
 				p.lift()
-				c.mark(alpha, top, class+" lost", "", fmt.Sprintf("%s, α = %d: loses the position", line.Name, point.Alpha))
-				lost[point.Alpha] = true
+				hint := fmt.Sprintf("%s, α = %d: loses the position", line.Name, point.Alpha)
+				c.mark(alpha, c.Y.from, class+" lost", "", hint)
+				lost = true
 				continue
 			}
+			scored = true
 			p.to(alpha, height)
 			c.mark(alpha, height, class, "", fmt.Sprintf("%s, α = %d: %s m", line.Name, point.Alpha, Number(point.ErrorMeters)))
 		}
 		c.draw("line "+class, p)
 	}
 
-	if len(lost) > 0 {
+	if !scored {
+		c.Notice = "Every run loses the position."
+	}
+	if lost {
 		c.Legend = append(c.Legend, legendEntry{"round lost", "position lost"})
 	}
 	if sweep.ToleranceMeters > 0 {

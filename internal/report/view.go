@@ -58,12 +58,12 @@ func drawTrack(view View, marks []Mark) *chart {
 	}
 
 	// One meter is as long on both axes.
-	half := 0.56 * max(north.high-north.low, (east.high-east.low)/trackAspect, 2)
+	half := 0.58 * max(north.high-north.low, (east.high-east.low)/trackAspect, 2)
 	midEast, midNorth := (east.low+east.high)/2, (north.low+north.high)/2
 	c := &chart{
 		Title: "north (m)", XLabel: "east (m)", Class: "track",
-		X:      linearAxis(midEast-half*trackAspect, midEast+half*trackAspect, 8),
-		Y:      linearAxis(midNorth+half, midNorth-half, 6),
+		X:      linearAxis(midEast-half*trackAspect, midEast+half*trackAspect, 9),
+		Y:      linearAxis(midNorth+half, midNorth-half, 7),
 		Legend: []legendEntry{{"estimate", "estimate"}},
 	}
 	if run.reference.last.known {
@@ -125,7 +125,7 @@ func drawHeight(run *Run, clock *timeAxis) *chart {
 	middle, half := (heights.low+heights.high)/2, 0.56*max(heights.high-heights.low, 1)
 	c := &chart{
 		Title: "up (m)", XLabel: clock.Label, Class: "height",
-		X: clock.axis, Y: linearAxis(middle+half, middle-half, 6),
+		X: clock.axis, Y: linearAxis(middle+half, middle-half, 7),
 	}
 	c.draw("line reference", series(c, run, clock, func(b *bucket) extent { return b.referenceHeight }))
 	c.draw("line estimate", series(c, run, clock, func(b *bucket) extent { return b.height }))

@@ -16,6 +16,8 @@ import (
 // maxSensors is how many a recording may yield with no parameters. A parameter file can name more.
 const maxSensors = 32
 
+const roleLandmarks = "not used: landmarks need their positions in a parameter file"
+
 // Sensor is a sensor that was found in a recording.
 type Sensor struct {
 	Name, Type string // As in the node's parameters.
@@ -48,6 +50,10 @@ var (
 func (s *Stream) Is(message msgs.Message) bool { return s.Prototype.TypeName() == message.TypeName() }
 
 func (f *Flight) discover() {
+	if f.Recorder != nil {
+		return // Its parameters say what each topic is.
+	}
+
 	streams := f.Streams()
 	for _, kind := range sensorTypes {
 		ofKind := slices.DeleteFunc(slices.Clone(streams), func(s *Stream) bool { return !s.Is(kind.prototype) })
@@ -187,7 +193,7 @@ func otherRole(stream *Stream) string {
 	}
 	switch stream.Prototype.(type) {
 	case *msgs.LandmarkDetections, *msgs.Detection3DArray:
-		return "landmarks: needs their positions in a parameter file"
+		return roleLandmarks
 	case *msgs.Odometry, *msgs.PoseStamped:
 		return "can be --truth"
 	case *msgs.Failures:
@@ -212,6 +218,12 @@ func (t *Topic) Role() string {
 	}
 }
 
+// Overlooked reports whether the topic has readings that replay cannot get at as it stands.
+func (t *Topic) Overlooked() bool {
+	readable := len(decodersOf(scan.Topic{Type: t.Type, Encoding: scan.CDR})) > 0
+	return t.Count > 0 && (t.foreign() && readable || t.Role() == roleLandmarks)
+}
+
 func (t *Topic) foreign() bool {
 	return !slices.Contains([]string{scan.CDR, scan.ROS1, scan.ULog}, t.Encoding)
 }
@@ -230,7 +242,7 @@ func (f *Flight) CheckSensors() error {
 				topic.Name, topic.Encoding))
 		case strings.HasPrefix(role, "sensor"):
 			causes = append(causes, topic.Streams[0].WhyUnusable())
-		case strings.HasPrefix(role, "not") && !topic.Streams[0].Is(&msgs.Imu{}), strings.HasPrefix(role, "landmarks"):
+		case strings.HasPrefix(role, "not") && !topic.Streams[0].Is(&msgs.Imu{}):
 			causes = append(causes, fmt.Sprintf("%q (%s)", topic.Name, role))
 		}
 	}

@@ -71,7 +71,7 @@ const (
 
 var oddities = [oddityCount]struct{ key, words string }{
 	Malformed:     {"malformed", "cannot be decoded"},
-	NotFinite:     {"not_finite", "are not finite, or not on Earth"},
+	NotFinite:     {"not_finite", "hold an impossible number"},
 	NoFix:         {"no_fix", "have no fix"},
 	LatLonZero:    {"lat_lon_zero", "are at latitude and longitude 0"},
 	NoHeight:      {"no_height", "have no height"},
