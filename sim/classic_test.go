@@ -12,9 +12,8 @@ import (
 
 // TestClassic needs Gazebo Classic, which `make test-gazebo` provides.
 func TestClassic(t *testing.T) {
-	program := buildProgram(t)
 	flyClassic := func(t *testing.T, args ...string) (*sim.Result, int) {
-		result, status := sitl(t, program, append(args, "--simulator", sim.GazeboClassic)...)
+		result, status := sitl(t, append(args, "--simulator", sim.GazeboClassic)...)
 		t.Logf("%s At %.1f times real time.", result.Verdict(), result.RealTimeFactor)
 		return result, status
 	}

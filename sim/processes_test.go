@@ -5,7 +5,6 @@ package sim_test
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
 	"errors"
 	"os"
 	"os/exec"
@@ -21,35 +20,10 @@ import (
 	"github.com/sensorselector/sensor-selector/sim"
 )
 
-func buildProgram(t *testing.T) string {
-	program := filepath.Join(t.TempDir(), "sensor-selector")
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", program, "../cmd/sensor-selector")
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
-	return program
-}
-
-// sitl runs the command as a user would, away from the checkout.
-func sitl(t *testing.T, program string, args ...string) (result *sim.Result, status int) {
-	t.Helper()
-	var stderr bytes.Buffer
-	command := exec.Command(program, append([]string{"sitl", "--json"}, args...)...)
-	command.Dir, command.Stderr = t.TempDir(), &stderr
-
-	output, runErr := command.Output()
-	if err := json.Unmarshal(output, &result); err != nil {
-		t.Fatalf("%v\n%s", errors.Join(runErr, err), &stderr)
-	}
-	return result, command.ProcessState.ExitCode()
-}
-
 func TestOverDDS(t *testing.T) {
-	program := buildProgram(t)
-
 	for _, scenario := range []string{"gps-jamming", "worst-case"} {
 		t.Run(scenario+" flies as in one process", func(t *testing.T) {
-			result, status := sitl(t, program, scenario, "--seed", "3")
+			result, status := sitl(t, scenario, "--seed", "3")
 			if diff := cmp.Diff(fly(t, sim.Options{Scenario: scenario, Seed: 3}), result, ignoreRun); diff != "" || status != 0 {
 				t.Errorf("status %d, and -in process +over DDS:\n%s", status, diff)
 			}
@@ -57,7 +31,7 @@ func TestOverDDS(t *testing.T) {
 	}
 
 	t.Run("missed criteria give status 2", func(t *testing.T) {
-		result, status := sitl(t, program, "camera-blackout", "--policy", "greedy", "--fault-detection=false", "--alpha", "3")
+		result, status := sitl(t, "camera-blackout", "--policy", "greedy", "--fault-detection=false", "--alpha", "3")
 		if status != 2 || result.Passed || result.Policy != "greedy" || result.FaultDetection || result.Alpha != 3 {
 			t.Errorf("status %d: %+v", status, result)
 		}
@@ -73,7 +47,7 @@ func TestOverDDS(t *testing.T) {
 		"a node's crash": {"node", syscall.SIGKILL, 1},
 	} {
 		t.Run(name+" leaves no process and no result", func(t *testing.T) {
-			if status := interrupt(t, program, c.victim, c.signal); status != c.status {
+			if status := interrupt(t, c.victim, c.signal); status != c.status {
 				t.Errorf("the status is %d", status)
 			}
 		})
@@ -81,9 +55,9 @@ func TestOverDDS(t *testing.T) {
 }
 
 // interrupt sends a signal to one process of a flight that is under way, and returns the status of sitl.
-func interrupt(t *testing.T, program, victim string, signal syscall.Signal) int {
+func interrupt(t *testing.T, victim string, signal syscall.Signal) int {
 	out := t.TempDir()
-	command := exec.Command(program, "sitl", "nominal", "--speed", "0.1", "--out", out)
+	command := exec.Command(program(t), "sitl", "nominal", "--speed", "0.1", "--out", out)
 	stderr, err := command.StderrPipe()
 	if err = errors.Join(err, command.Start()); err != nil {
 		t.Fatal(err)

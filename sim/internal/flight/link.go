@@ -20,11 +20,7 @@ import (
 
 const (
 	truthTopic = "/sim/truth"
-
-	patience      = time.Minute // For the nodes to find each other, or to answer one tick.
-	knockInterval = 50 * time.Millisecond
-	// The handshake runs this far ahead of the flight, so that no answer to it can pass for one in the flight.
-	handshakeEpoch = 24 * time.Hour
+	patience   = time.Minute // For the nodes to find each other, or to answer one tick.
 )
 
 // tick is all that is known of one tick once the next has begun.
@@ -65,7 +61,7 @@ type link struct {
 
 func newLink(node *ros.Node, selector injector.Selector, tickPeriod time.Duration) (*link, error) {
 	l := &link{
-		node: node, tickPeriod: tickPeriod, outputs: map[string]*ros.Publisher{},
+		node: node, tickPeriod: tickPeriod, nextTick: tickPeriod, outputs: map[string]*ros.Publisher{},
 		estimates: map[msgs.Time]*msgs.Odometry{}, reasons: map[msgs.Time]map[string]string{},
 	}
 	var errs []error
@@ -107,59 +103,16 @@ func (l *link) onDiagnostics(diagnostics *msgs.DiagnosticArray) {
 	l.reasons[diagnostics.Header.Stamp] = reasons
 }
 
-// handshake runs the clock until a tick goes all the way round, and then sets it back to zero. That resets every
-// node, so a flight does not depend on how long they took to find each other.
-func (l *link) handshake(ctx context.Context) error {
-	giveUp := time.Now().Add(patience)
-	for now := handshakeEpoch; !l.connected(); now += l.tickPeriod {
-		if time.Now().After(giveUp) {
-			return fmt.Errorf("the nodes did not find each other: %s", strings.Join(l.unconnected(), ", "))
-		}
-		if err := l.publishClock(now); err != nil {
-			return err
-		}
-		if err := l.await(ctx, time.Now().Add(knockInterval), l.connected); err != nil {
-			return err
-		}
-	}
-
-	if err := l.publishClock(0); err != nil {
-		return err
-	}
-	return l.awaitTick(ctx, 0)
-}
-
-func (l *link) connected() bool { return len(l.unconnected()) == 0 }
-
-func (l *link) unconnected() (topics []string) {
-	for _, input := range l.inputs {
-		if input.Matched() == 0 {
-			topics = append(topics, "nobody publishes "+input.Topic())
-		}
-	}
-	for topic, output := range l.outputs {
-		if output.Matched() == 0 && topic != truthTopic {
-			topics = append(topics, "nobody subscribes to "+topic)
-		}
-	}
-	for _, status := range l.status.Status {
-		if status.Level == msgs.DiagnosticStale {
-			topics = append(topics, "nobody subscribes to "+status.Name)
-		}
-	}
-	return append(topics, l.unanswered(handshakeEpoch)...)
-}
-
 // unanswered names the nodes that have yet to answer the tick that is due at a time.
 func (l *link) unanswered(due time.Duration) (nodes []string) {
 	stamp := l.selection.Header.Stamp
-	if stamp.Duration() < due || (stamp.Duration() >= handshakeEpoch) != (due >= handshakeEpoch) {
+	if l.selection.Tick == 0 || stamp.Duration() < due || (stamp.Duration() >= handshakeEpoch) != (due >= handshakeEpoch) {
 		return []string{"no selection from the selector"}
 	}
-	if l.status.Header.Stamp != stamp {
+	if l.status.Header != l.selection.Header {
 		nodes = append(nodes, "no status from the injector")
 	}
-	if l.command.Header.Stamp != stamp {
+	if l.command.Header != l.selection.Header {
 		nodes = append(nodes, "no command from the pilot")
 	}
 	return nodes
@@ -172,7 +125,6 @@ func (l *link) awaitTick(ctx context.Context, due time.Duration) error {
 	if missing := l.unanswered(due); len(missing) > 0 {
 		return fmt.Errorf("the flight is stuck at %g s: %s", due.Seconds(), strings.Join(missing, ", "))
 	}
-	l.nextTick = due + l.tickPeriod
 	return nil
 }
 
@@ -196,9 +148,11 @@ func (l *link) advance(ctx context.Context, frame vehicle.Frame) (*tick, error) 
 	if err := l.publishClock(frame.Time); err != nil || frame.Time < l.nextTick {
 		return nil, err
 	}
-	if err := l.awaitTick(ctx, frame.Time.Truncate(l.tickPeriod)); err != nil {
+	due := frame.Time.Truncate(l.tickPeriod)
+	if err := l.awaitTick(ctx, due); err != nil {
 		return nil, err
 	}
+	l.nextTick = due + l.tickPeriod
 
 	finished := l.current
 	if finished != nil {

@@ -7,13 +7,12 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
 	"github.com/sensorselector/sensor-selector/msgs"
-	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
 // Names on the ROS graph.
 const (
 	NodeName     = "pilot"
-	CommandTopic = "/pilot/command" // The acceleration, stamped as the selection that it answers.
+	CommandTopic = "/pilot/command" // The acceleration, with the header of the selection that it answers.
 )
 
 // Run answers each tick of the named selector node with a command, until ctx ends.
@@ -31,7 +30,7 @@ func Run(ctx context.Context, node *ros.Node, selector string, period time.Durat
 	}
 
 	_, err = ros.Subscribe(node, selector+"/selection", ros.SensorQoS, func(selection *msgs.Selection) {
-		command := &msgs.AccelStamped{Header: msgs.Header{Stamp: selection.Header.Stamp, FrameID: vehicle.MapFrame}}
+		command := &msgs.AccelStamped{Header: selection.Header}
 		command.Accel.Linear = msgs.Vector3(pilot.Command(selection.Header.Stamp.Duration()))
 		if err := commands.Publish(command); err != nil {
 			node.Logger().Error("A command was not sent", "cause", err)
