@@ -95,7 +95,9 @@ func (r *imageReader) owns(header *msgs.Header) bool {
 func (r *imageReader) add(id string, position r3.Vec, covariance [9]float64) bool {
 	sensor, known := r.landmarks[id]
 	if known {
-		r.detections = append(r.detections, scheduler.Detection{Sensor: sensor, Position: position, Covariance: covariance})
+		r.detections = append(r.detections, scheduler.Detection{
+			Sensor: sensor, Position: position, Covariance: covariance,
+		})
 		r.recognized = true
 	}
 	return known

@@ -154,7 +154,8 @@ func (c *Config) defineTopic(variable *string, key, initial, description string,
 func (c *Config) claimTopic(key, topic string) {
 	if c.topicKeys == nil {
 		c.topicKeys = map[string]string{
-			c.resolve(failuresTopic): "the failure reports", c.resolve(eventsTopic): "the flight recorder", clockTopic: "the clock",
+			c.resolve(failuresTopic): "the failure reports", c.resolve(eventsTopic): "the flight recorder",
+			clockTopic: "the clock",
 		}
 	}
 

@@ -68,7 +68,8 @@ func TestPaperFileHasThePapersWeightAndNoOffsets(t *testing.T) {
 		t.Errorf("the weight of the vertical speed is %v, want 42.43093", got)
 	}
 	for _, sensor := range config.Scheduler.Sensors {
-		if sensor.Offset != (scheduler.Sensor{}).Offset || sensor.VerticalOffset != sensor.Offset || sensor.MinOnTime > 0 {
+		if sensor.Offset != (scheduler.Sensor{}).Offset || sensor.VerticalOffset != sensor.Offset ||
+			sensor.MinOnTime > 0 {
 			t.Errorf("%s has an offset or a hardware limit: %+v", sensor.Name, sensor)
 		}
 	}

@@ -36,6 +36,7 @@ type Core struct {
 
 	inputs  []*input
 	byTopic map[string]*input
+	reports *input // Of failures.
 
 	started  bool
 	lastTick time.Duration

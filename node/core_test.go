@@ -84,7 +84,12 @@ func (b *bench) send(topic string, m msgs.Message) { b.Handle(topic, cdr.Append(
 
 func fixAt(header msgs.Header, local r3.Vec) *msgs.NavSatFix {
 	place := testFrame.ToGeodetic(local)
-	return &msgs.NavSatFix{Header: header, Latitude: place.LatitudeDegrees, Longitude: place.LongitudeDegrees, Altitude: place.AltitudeMeters}
+	return &msgs.NavSatFix{
+		Header:    header,
+		Latitude:  place.LatitudeDegrees,
+		Longitude: place.LongitudeDegrees,
+		Altitude:  place.AltitudeMeters,
+	}
 }
 
 func (b *bench) want(what string, got, want any, tolerance float64) {
@@ -106,7 +111,8 @@ func valueOf(status *msgs.DiagnosticStatus, key string) string {
 }
 
 func TestOdometryFollowsREP103And105(t *testing.T) {
-	b := newBench(t, withOrigin+"sensors: [gps], publish_tf: true, gps.velocity_topic: vel, gps.velocity_has_covariance: true")
+	b := newBench(t, withOrigin+"sensors: [gps], publish_tf: true, "+
+		"gps.velocity_topic: vel, gps.velocity_has_covariance: true")
 	if b.odometry != nil || b.transform != nil {
 		t.Fatal("there is odometry before any reading")
 	}
@@ -128,7 +134,8 @@ func TestOdometryFollowsREP103And105(t *testing.T) {
 	b.want("the velocity", o.Twist.Twist.Linear, msgs.Vector3{Y: -2}, 0.01)
 	b.want("the position's variances", []float64{o.Pose.Covariance[0], o.Pose.Covariance[7], o.Pose.Covariance[14]},
 		[]float64{p[0][0], p[1][1], p[2][2]}, 0)
-	b.want("the forward and leftward variances", []float64{o.Twist.Covariance[0], o.Twist.Covariance[7]}, []float64{p[4][4], p[3][3]}, 1e-9)
+	b.want("the forward and leftward variances", []float64{o.Twist.Covariance[0], o.Twist.Covariance[7]},
+		[]float64{p[4][4], p[3][3]}, 1e-9)
 	if p[3][3] > p[4][4]/2 {
 		t.Errorf("the velocity's covariance was not used: %v east and %v north", p[3][3], p[4][4])
 	}
@@ -139,7 +146,9 @@ func TestOdometryFollowsREP103And105(t *testing.T) {
 }
 
 func TestStatusSaysNoFixButUnknownIsNoVerdict(t *testing.T) {
-	for status, wantValid := range map[int8]bool{msgs.NavSatStatusNoFix: false, msgs.NavSatStatusUnknown: true, msgs.NavSatStatusGBASFix: true} {
+	for status, wantValid := range map[int8]bool{
+		msgs.NavSatStatusNoFix: false, msgs.NavSatStatusUnknown: true, msgs.NavSatStatusGBASFix: true,
+	} {
 		b := newBench(t, withOrigin+"sensors: [gps]")
 		fix := fixAt(b.header(), r3.Vec{})
 		fix.Status.Status = status
@@ -188,7 +197,9 @@ func TestEveryDetectorFormatGivesTheSamePosition(t *testing.T) {
 	}{
 		{"native", &msgs.LandmarkDetections{Detections: []msgs.LandmarkDetection{{ID: "8"}, {ID: "7", Position: seen}}}},
 		{"vision_msgs", &msgs.Detection3DArray{Detections: []msgs.Detection3D{
-			{Results: []msgs.ObjectHypothesisWithPose{hypothesis("8", 0.1, msgs.Point{Z: 1}), hypothesis("7", 0.9, seen)}},
+			{
+				Results: []msgs.ObjectHypothesisWithPose{hypothesis("8", 0.1, msgs.Point{Z: 1}), hypothesis("7", 0.9, seen)},
+			},
 		}}},
 		{"vision_msgs", &msgs.Detection3DArray{Detections: []msgs.Detection3D{
 			{ID: "7", Bbox: msgs.BoundingBox3D{Center: msgs.Pose{Position: seen}}},
@@ -209,10 +220,15 @@ func TestEveryDetectorFormatGivesTheSamePosition(t *testing.T) {
 }
 
 func TestCamerasShareTFByTheirFrames(t *testing.T) {
-	b := newBench(t, "sensors: [tag0, tag1], tag0: {id: pad, position: [0, 0, 0]}, tag1: {id: pad, position: [0, 0, 0], camera: front}, "+
+	b := newBench(t, "sensors: [tag0, tag1], tag0: {id: pad, position: [0, 0, 0]}, "+
+		"tag1: {id: pad, position: [0, 0, 0], camera: front}, "+
 		"camera: {format: tf, frame: down}, front: {format: tf, frame: front, rpy: [0, 0, 0]}, imu.topic: ''")
 	b.send("/tf", &msgs.TFMessage{Transforms: []msgs.TransformStamped{
-		{Header: msgs.Header{FrameID: "front"}, ChildFrameID: "pad", Transform: msgs.Transform{Translation: msgs.Vector3{Y: 1, Z: 6}}},
+		{
+			Header:       msgs.Header{FrameID: "front"},
+			ChildFrameID: "pad",
+			Transform:    msgs.Transform{Translation: msgs.Vector3{Y: 1, Z: 6}},
+		},
 	}})
 	b.tick()
 
@@ -224,7 +240,9 @@ func TestIMUMountingAndGravityAreTakenOut(t *testing.T) {
 	b := newBench(t, withOrigin+"sensors: [gps], imu.rpy: [3.14159265358979, 0, 0], acceleration.source: imu")
 	for i := range 40 {
 		// Upside down on a level vehicle, which accelerates east at 1 m/s² while the GPS is out.
-		imu := &msgs.Imu{Header: b.header(), Orientation: msgs.Quaternion{X: 1}, LinearAcceleration: msgs.Vector3{Z: -standardGravity}}
+		imu := &msgs.Imu{
+			Header: b.header(), Orientation: msgs.Quaternion{X: 1}, LinearAcceleration: msgs.Vector3{Z: -standardGravity},
+		}
 		if i < 20 {
 			b.send("/uav/gps/fix", fixAt(b.header(), r3.Vec{}))
 		} else {
@@ -293,7 +311,9 @@ func TestEnableIsSentOnChangeAndEverySecond(t *testing.T) {
 	for range 20 {
 		b.tick()
 	}
-	b.want("the switching", b.enables, map[string][]bool{"baro0": {true, false, false, false}, "baro1": {false, true, true, true}}, 0)
+	b.want("the switching", b.enables, map[string][]bool{
+		"baro0": {true, false, false, false}, "baro1": {false, true, true, true},
+	}, 0)
 }
 
 func TestMarkersShowEachSensorsRole(t *testing.T) {
@@ -333,7 +353,9 @@ func TestTicksFallOnMultiplesOfThePeriodAndNeverInBursts(t *testing.T) {
 func FuzzHandle(f *testing.F) {
 	seeds := []msgs.Message{
 		&msgs.Failures{Sensors: []string{"gps"}}, fixAt(msgs.Header{}, r3.Vec{}), &msgs.Range{Range: 3},
-		&msgs.FluidPressure{FluidPressure: 1e5}, &msgs.LandmarkDetections{Detections: []msgs.LandmarkDetection{{ID: "tag", Position: msgs.Point{Z: 1}}}},
+		&msgs.FluidPressure{FluidPressure: 1e5}, &msgs.LandmarkDetections{
+			Detections: []msgs.LandmarkDetection{{ID: "tag", Position: msgs.Point{Z: 1}}},
+		},
 		&msgs.Imu{Orientation: facingEast},
 	}
 	for i, m := range seeds {

@@ -13,7 +13,7 @@ import (
 
 func (c *Core) handleFailures(m *msgs.Failures, now time.Duration) {
 	if !m.Clear && !(m.Duration >= 0) {
-		c.drop(c.inputs[0], fmt.Sprintf("has the duration %v, which must be 0 or more", m.Duration))
+		c.drop(c.reports, fmt.Sprintf("has the duration %v, which must be 0 or more", m.Duration))
 		return
 	}
 

@@ -92,6 +92,7 @@ func (c *Core) routeInputs() {
 	c.inputs = nil // Nobody on the network may send those.
 
 	route(c, c.config.resolve(failuresTopic), c.handleFailures)
+	c.reports = c.inputs[0]
 	for i := range c.config.Sensors {
 		c.routeSensor(i)
 	}

@@ -122,8 +122,8 @@ func (l *live) subscribe() {
 	sensorQoS.Reliable = l.config.reliableSensors
 	sensorQoS.Batched = !l.config.UseSimTime // Waking for each reading costs more than fusing it.
 
-	for i, in := range l.core.inputs {
-		qos, isFailures := sensorQoS, i == 0
+	for _, in := range l.core.inputs {
+		qos, isFailures := sensorQoS, in == l.core.reports
 		if isFailures {
 			qos = failuresQoS
 		}
@@ -148,8 +148,8 @@ func (l *live) receive(in *input, data []byte) {
 	now := l.simTime
 	if !l.config.UseSimTime {
 		now = max(time.Duration(l.ros.Arrival().UnixNano()), l.core.lastTick)
-	} else if !l.hasClock {
-		in.received++ // It has no time to arrive at.
+	} else if !l.hasClock && in != l.core.reports {
+		in.received++ // No sensor is on before the first tick.
 		return
 	}
 	l.recorder.Write(in.topic, now, data)

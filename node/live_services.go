@@ -32,11 +32,12 @@ func (l *live) serve() {
 	l.note(ros.Serve(l.ros, "~/get_parameters", qos, set.Get))
 	l.note(ros.Serve(l.ros, "~/get_parameter_types", qos, set.GetTypes))
 	l.note(ros.Serve(l.ros, "~/describe_parameters", qos, set.Describe))
-	l.note(ros.Serve(l.ros, "~/set_parameters", qos, func(request *msgs.SetParametersRequest) *msgs.SetParametersResponse {
-		response, event := set.SetEach(request)
-		changed(event)
-		return response
-	}))
+	l.note(ros.Serve(l.ros, "~/set_parameters", qos,
+		func(request *msgs.SetParametersRequest) *msgs.SetParametersResponse {
+			response, event := set.SetEach(request)
+			changed(event)
+			return response
+		}))
 	l.note(ros.Serve(l.ros, "~/set_parameters_atomically", qos,
 		func(request *msgs.SetParametersAtomicallyRequest) *msgs.SetParametersAtomicallyResponse {
 			response, event := set.SetAtomically(request)

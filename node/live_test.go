@@ -68,7 +68,8 @@ func (g *ground) latest(namespace string) msgs.Selection {
 
 func (g *ground) call(service string, request, response msgs.Message) {
 	g.t.Helper()
-	if err := must(g.NewClient(testName+"/"+service, request, response)).Call(g.t.Context(), request, response); err != nil {
+	if err := must(g.NewClient(testName+"/"+service, request, response)).Call(g.t.Context(), request,
+		response); err != nil {
 		g.t.Fatal(err)
 	}
 }
@@ -114,7 +115,9 @@ func TestAlphaAndBetaChangeInFlightAndAreCheckedTogether(t *testing.T) {
 		g.launch("/uav", "beta: 4")
 
 		var each msgs.SetParametersResponse
-		g.call("set_parameters", &msgs.SetParametersRequest{Parameters: []msgs.Parameter{integer("alpha", 3), integer("seed", 1)}}, &each)
+		g.call("set_parameters", &msgs.SetParametersRequest{
+			Parameters: []msgs.Parameter{integer("alpha", 3), integer("seed", 1)},
+		}, &each)
 		for i, words := range []string{"beta is 4", "read-only"} {
 			if result := each.Results[i]; result.Successful || !strings.Contains(result.Reason, words) {
 				t.Errorf("got %+v, want a refusal with %q", result, words)
@@ -123,7 +126,8 @@ func TestAlphaAndBetaChangeInFlightAndAreCheckedTogether(t *testing.T) {
 
 		var both msgs.SetParametersAtomicallyResponse
 		g.call("set_parameters_atomically", &msgs.SetParametersAtomicallyRequest{Parameters: []msgs.Parameter{
-			integer("alpha", 3), integer("beta", 2), {Name: "policy", Value: msgs.ParameterValue{Type: msgs.ParameterString, StringValue: "exact"}},
+			integer("alpha", 3), integer("beta", 2),
+			{Name: "policy", Value: msgs.ParameterValue{Type: msgs.ParameterString, StringValue: "exact"}},
 		}}, &both)
 		g.spin(2 * tickPeriod)
 		if got := g.latest("/uav"); len(got.Active) != 3 || got.Policy != "exact" || len(changed) != 3 {
@@ -187,7 +191,8 @@ func TestTwoVehiclesDoNotDisturbEachOther(t *testing.T) {
 		}
 		g.spin(2 * time.Second)
 
-		if one, two := g.latest("/uav1").Active, g.latest("/uav2").Active; !slices.Equal(one, []string{"gps1"}) || len(two) != 2 {
+		if one, two := g.latest("/uav1").Active, g.latest("/uav2").Active; !slices.Equal(one, []string{"gps1"}) ||
+			len(two) != 2 {
 			t.Errorf("the active sets are %v and %v", one, two)
 		}
 	})

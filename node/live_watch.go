@@ -55,7 +55,8 @@ func (w *watch) check(running time.Duration) (warnings []string) {
 		} else if len(mismatches) > 0 {
 			cause = "its publisher does not match"
 		}
-		warnings = append(warnings, fmt.Sprintf("nothing has arrived on %s in %.0f s: %s", topic, running.Seconds(), cause))
+		warnings = append(warnings,
+			fmt.Sprintf("nothing has arrived on %s in %.0f s: %s", topic, running.Seconds(), cause))
 	}
 
 	// At each doubling, so that a lasting overload does not flood the log too.

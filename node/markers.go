@@ -44,11 +44,14 @@ func (c *Core) markersMessage(d *scheduler.Decision) *msgs.MarkerArray {
 		}
 		size, color := r3.Vec{X: markerSizeMeters, Y: markerSizeMeters, Z: markerSizeMeters}, colorOf(i, d)
 		add("sensors", i, msgs.MarkerSphere, at, size, color, "")
-		add("names", i, msgs.MarkerTextViewFacing, r3.Add(at, r3.Vec{Z: markerSizeMeters}), r3.Vec{Z: markerSizeMeters}, color, sensor.Name)
+		add("names", i, msgs.MarkerTextViewFacing, r3.Add(at, r3.Vec{Z: markerSizeMeters}), r3.Vec{Z: markerSizeMeters},
+			color, sensor.Name)
 	}
 
 	if e.Valid {
-		sigma := r3.Vec{X: math.Sqrt(e.Covariance[0][0]), Y: math.Sqrt(e.Covariance[1][1]), Z: math.Sqrt(e.Covariance[2][2])}
+		sigma := r3.Vec{
+			X: math.Sqrt(e.Covariance[0][0]), Y: math.Sqrt(e.Covariance[1][1]), Z: math.Sqrt(e.Covariance[2][2]),
+		}
 		add("uncertainty", 0, msgs.MarkerSphere, e.Position, r3.Scale(2*3, sigma), errorColor, "")
 	}
 	return m

@@ -21,8 +21,10 @@ var (
 func (c *Config) defineSelection() {
 	set, s := c.parameters, &c.Scheduler
 
-	set.Int(&s.Alpha, "alpha", s.Alpha, "The most sensors that may run in a tick.", param.Between(1, 10000), param.Tunable())
-	set.Int(&s.Beta, "beta", s.Beta, "The number of failures to survive, at most alpha.", param.Between(0, 10000), param.Tunable())
+	set.Int(&s.Alpha, "alpha", s.Alpha,
+		"The most sensors that may run in a tick.", param.Between(1, 10000), param.Tunable())
+	set.Int(&s.Beta, "beta", s.Beta,
+		"The number of failures to survive, at most alpha.", param.Between(0, 10000), param.Tunable())
 
 	var policies []string
 	for _, policy := range selection.Policies() {
@@ -78,12 +80,14 @@ func (c *Config) defineEstimation() {
 	set.Float(&s.InputNoise, "motion.input_noise", s.InputNoise,
 		"The same, while acceleration.source gives the acceleration.", noiseDensity, param.Between(0.001, 100))
 	set.Float(&s.PositionNoise, "motion.position_noise", s.PositionNoise,
-		"A random walk of the position itself. The paper has one; a vehicle does not.", param.Unit("m/√s"), param.Between(0, 10))
+		"A random walk of the position itself. The paper has one; a vehicle does not.", param.Unit("m/√s"),
+		param.Between(0, 10))
 }
 
 func (c *Config) defineROS() {
 	set := c.parameters
-	frame := param.Matching("a frame's name, without a leading /", func(name string) bool { return name != "" && name[0] != '/' })
+	frame := param.Matching("a frame's name, without a leading /",
+		func(name string) bool { return name != "" && name[0] != '/' })
 
 	set.Bool(&c.UseSimTime, "use_sim_time", false, "Follow /clock instead of the system's clock.")
 	set.Bool(&c.reliableSensors, "reliable_sensors", false,
@@ -93,7 +97,7 @@ func (c *Config) defineROS() {
 	set.Bool(&c.publishTF, "publish_tf", false,
 		"Publish map_frame to base_frame on /tf. Leave it off if another node gives base_frame a parent.")
 	set.String(&c.recordPath, "record", "",
-		"A folder, or a name that ends in .mcap, for the flight recorder. No file is ever overwritten. Empty records nothing.")
+		"A folder, or a name that ends in .mcap, for the flight recorder. Empty records nothing.")
 }
 
 // periodOf turns a rate into a period. Zero, for unknown, stays zero.

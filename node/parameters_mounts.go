@@ -57,7 +57,8 @@ func (c *Config) attachToCamera(face *Sensor, s *scheduler.Sensor, name string) 
 
 	camera := &c.cameras[s.Camera]
 	if other, taken := camera.landmarks[face.LandmarkID]; taken {
-		c.parameters.Reject(s.Name+".id", "must differ from that of %s; both are %q", c.Sensors[other].Name, face.LandmarkID)
+		c.parameters.Reject(s.Name+".id",
+			"must differ from that of %s; both are %q", c.Sensors[other].Name, face.LandmarkID)
 	}
 	camera.landmarks[face.LandmarkID], face.Topic = c.sensorIndex(s.Name), camera.topic
 }
@@ -86,7 +87,8 @@ func (c *Config) defineCamera(name string) {
 		"Detections have z along the view, x right and y down. Otherwise x is along the view, y left and z up.")
 
 	field := make([]float64, 2)
-	set.Array(field, key+"field_of_view", "Its full horizontal and vertical angle. 0 is unknown.", radians, param.Between(0, math.Pi))
+	set.Array(field, key+"field_of_view",
+		"Its full horizontal and vertical angle. 0 is unknown.", radians, param.Between(0, math.Pi))
 	camera.HorizontalFieldRadians, camera.VerticalFieldRadians = field[0], field[1]
 	set.Float(&camera.MaxDistanceMeters, key+"max_distance", 0,
 		"The furthest that it detects a landmark. 0 is unknown.", meters, param.Between(0, 1e4))

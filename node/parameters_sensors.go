@@ -65,7 +65,8 @@ func (c *Config) defineSensors() {
 	}
 	for i, name := range names {
 		if slices.Contains(reservedNames, name) {
-			c.parameters.Reject("sensors", "must not have a sensor called %s, which is the start of other parameters", name)
+			c.parameters.Reject("sensors",
+				"must not have a sensor called %s, which is the start of other parameters", name)
 			continue
 		}
 		c.defineSensor(&c.Sensors[i], &c.Scheduler.Sensors[i])
@@ -89,7 +90,8 @@ func (c *Config) defineSensor(face *Sensor, s *scheduler.Sensor) {
 	c.defineNoise(s)
 	c.defineOffsets(s)
 	if t.kind == scheduler.GPS {
-		c.defineTopic(&face.VelocityTopic, key+"velocity_topic", "", "Where its velocity east, north and up arrives, if anywhere.", true)
+		c.defineTopic(&face.VelocityTopic, key+"velocity_topic", "",
+			"Where its velocity east, north and up arrives, if anywhere.", true)
 		set.Bool(&face.velocityHasCovariance, key+"velocity_has_covariance", false,
 			"The velocity is a TwistWithCovarianceStamped, not a TwistStamped.")
 		set.Float(&s.Noise.VelocitySigma, key+"velocity_sigma", s.Noise.VelocitySigma,
@@ -97,10 +99,12 @@ func (c *Config) defineSensor(face *Sensor, s *scheduler.Sensor) {
 	}
 
 	var rateHertz float64
-	set.Float(&rateHertz, key+"rate", 0, "Its readings a second. 0 measures that, down to 0.4 Hz.", hertz, param.Between(0, 250))
+	set.Float(&rateHertz, key+"rate", 0,
+		"Its readings a second. 0 measures that, down to 0.4 Hz.", hertz, param.Between(0, 250))
 	s.Period = periodOf(rateHertz)
 	set.Bool(&s.AlwaysOn, key+"always_on", false, "It is never switched off. It still counts against alpha.")
-	set.Duration(&s.WarmUp, key+"warm_up", s.WarmUp, "From switching on to its first usable reading.", param.Between(0, 600))
+	set.Duration(&s.WarmUp, key+"warm_up", s.WarmUp,
+		"From switching on to its first usable reading.", param.Between(0, 600))
 	set.Duration(&s.MinOnTime, key+"min_on_time", s.MinOnTime, "Once on, it stays on this long.", param.Between(0, 3600))
 	set.Float(&face.PowerWatts, key+"power", 0, "What it draws while on, for the energy in reports. 0 is unknown.",
 		param.Unit("W"), param.Between(0, 1e4))
@@ -132,9 +136,11 @@ func (c *Config) defineNoise(s *scheduler.Sensor) {
 	set, key, noise := c.parameters, s.Name+".", &s.Noise
 	sigmaRange := param.Between(0.001, 1000)
 
-	set.Float(&noise.SigmaMeters, key+"sigma", noise.SigmaMeters, "Its noise, when its messages give none.", meters, sigmaRange)
+	set.Float(&noise.SigmaMeters, key+"sigma", noise.SigmaMeters,
+		"Its noise, when its messages give none.", meters, sigmaRange)
 	if s.Kind == scheduler.GPS {
-		set.Float(&noise.VerticalSigmaMeters, key+"vertical_sigma", noise.VerticalSigmaMeters, "The same for its height.", meters, sigmaRange)
+		set.Float(&noise.VerticalSigmaMeters, key+"vertical_sigma", noise.VerticalSigmaMeters,
+			"The same for its height.", meters, sigmaRange)
 	}
 	if s.Kind == scheduler.Rangefinder || s.Kind == scheduler.Landmark {
 		set.Float(&noise.SigmaPerMeter, key+"sigma_per_meter", noise.SigmaPerMeter,
@@ -151,12 +157,10 @@ func (c *Config) defineNoise(s *scheduler.Sensor) {
 func (c *Config) defineOffsets(s *scheduler.Sensor) {
 	set, key := c.parameters, s.Name+"."
 
-	// Each parameter keeps a variable of its own, so that `ros2 param get` shows what the user set.
-	model := func(target *estimator.Offset, key, description string) {
-		sigmaMeters := new(float64)
-		set.Float(sigmaMeters, key, target.SigmaMeters, description, meters, param.Between(0, 100))
-		if target.SigmaMeters = *sigmaMeters; *sigmaMeters == 0 && s.Kind == scheduler.GPS {
-			*target = estimator.Offset{}
+	model := func(offset *estimator.Offset, key, description string) {
+		set.Float(&offset.SigmaMeters, key, offset.SigmaMeters, description, meters, param.Between(0, 100))
+		if offset.SigmaMeters == 0 {
+			offset.TimeConstantSeconds = 0 // An offset that is all zero needs no state.
 		}
 	}
 
@@ -187,15 +191,18 @@ func (c *Config) defineLandmark(face *Sensor, s *scheduler.Sensor) {
 	if _, err := fmt.Sscanf(s.Name, "landmark%d", &number); err == nil && !set.IsSet("sensors") {
 		sin, cos := math.Sincos(2 * math.Pi * float64(number) / defaultLandmarks)
 		toMillimeter := func(meters float64) float64 { return math.Round(meters*1e3) / 1e3 }
-		s.Position = r3.Vec{X: toMillimeter(defaultRingRadiusMeters * cos), Y: toMillimeter(defaultRingRadiusMeters * sin)}
+		s.Position = r3.Vec{
+			X: toMillimeter(defaultRingRadiusMeters * cos), Y: toMillimeter(defaultRingRadiusMeters * sin),
+		}
 	} else if !set.IsSet(key + "position") {
 		set.Reject("sensors", "has the landmark %s, which needs %sposition: [east, north, up] in meters", s.Name, key)
 	}
 	c.defineVector(&s.Position, key+"position",
-		"East, north and up from the origin. Required when sensors is set; the default ten lie on a ring of radius 3 m.", 1e6)
+		"East, north and up from the origin. Required, except for the default ten, which lie on a ring of 3 m.", 1e6)
 
 	covariance := make([]float64, 9)
-	set.Array(covariance, key+"covariance", "The uncertainty of that position, row by row.", param.Unit("m²"), param.Between(-1e6, 1e6))
+	set.Array(covariance, key+"covariance",
+		"The uncertainty of that position, row by row.", param.Unit("m²"), param.Between(-1e6, 1e6))
 	for row := range s.MapCovariance {
 		copy(s.MapCovariance[row][:], covariance[3*row:])
 	}
@@ -206,7 +213,8 @@ func (c *Config) defineLandmark(face *Sensor, s *scheduler.Sensor) {
 	var camera string
 	set.String(&face.LandmarkID, key+"id", s.Name,
 		"What its detections call it: an id, a class_id, or a child frame such as tag36h11:3.", param.OrInteger())
-	set.String(&camera, key+"camera", "camera", "The camera that sees it. This name starts the camera's parameters.", isName)
+	set.String(&camera, key+"camera", "camera",
+		"The camera that sees it. This name starts the camera's parameters.", isName)
 	c.attachToCamera(face, s, camera)
 }
 

@@ -147,7 +147,9 @@ func (c *Core) transformMessage(d *scheduler.Decision) *msgs.TFMessage {
 	m.Transforms = append(m.Transforms[:0], msgs.TransformStamped{
 		Header:       c.header(d),
 		ChildFrameID: c.config.baseFrame,
-		Transform:    msgs.Transform{Translation: msgs.Vector3(d.Estimate.Position), Rotation: quaternionMessage(d.Estimate.Attitude)},
+		Transform: msgs.Transform{
+			Translation: msgs.Vector3(d.Estimate.Position), Rotation: quaternionMessage(d.Estimate.Attitude),
+		},
 	})
 	return m
 }

@@ -39,7 +39,9 @@ func openRecorder(config *Config, inputs []*input, log *slog.Logger) (*recorder.
 }
 
 func tuneEvent(t scheduler.Tuning) *msgs.RecorderEvent {
-	return &msgs.RecorderEvent{Kind: msgs.RecorderEventTune, Alpha: uint32(t.Alpha), Beta: uint32(t.Beta), Policy: t.Policy.String()}
+	return &msgs.RecorderEvent{
+		Kind: msgs.RecorderEventTune, Alpha: uint32(t.Alpha), Beta: uint32(t.Beta), Policy: t.Policy.String(),
+	}
 }
 
 // handleRecorderEvent does in a replay what the live node did when it wrote the event.

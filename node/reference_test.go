@@ -106,7 +106,8 @@ func TestReferenceListsEveryTopicAndService(t *testing.T) {
 
 		observer := g.bus.Join()
 		for _, remote := range observer.Discovered() {
-			if row := endpointRow(remote.Name, remote.Type, remote.IsWriter); row != "" && !ownedByGround(remote.Name, remote.IsWriter) {
+			if row := endpointRow(remote.Name, remote.Type, remote.IsWriter); row != "" &&
+				!ownedByGround(remote.Name, remote.IsWriter) {
 				got = append(got, row)
 			}
 		}

@@ -21,7 +21,9 @@ func (c *Core) routeSensor(index int) {
 	case scheduler.GPS:
 		route(c, sensor.Topic, func(m *msgs.NavSatFix, now time.Duration) {
 			s.ObserveFix(index, stampOf(&m.Header, now), scheduler.Fix{
-				Geodetic:   estimator.Geodetic{LatitudeDegrees: m.Latitude, LongitudeDegrees: m.Longitude, AltitudeMeters: m.Altitude},
+				Geodetic: estimator.Geodetic{
+					LatitudeDegrees: m.Latitude, LongitudeDegrees: m.Longitude, AltitudeMeters: m.Altitude,
+				},
 				Covariance: m.PositionCovariance, // Its values tell more than its type, which drivers get wrong.
 
 				// "Unknown" is what a driver that never sets the status sends from Jazzy on, so it is no verdict.
@@ -32,7 +34,8 @@ func (c *Core) routeSensor(index int) {
 	case scheduler.Rangefinder:
 		route(c, sensor.Topic, func(m *msgs.Range, now time.Duration) {
 			s.ObserveRange(index, stampOf(&m.Header, now), scheduler.Range{
-				Meters: float64(m.Range), MinMeters: float64(m.MinRange), MaxMeters: float64(m.MaxRange), Variance: float64(m.Variance),
+				Meters: float64(m.Range), MinMeters: float64(m.MinRange), MaxMeters: float64(m.MaxRange),
+				Variance: float64(m.Variance),
 			})
 		})
 	case scheduler.Barometer:

@@ -89,6 +89,7 @@ func (s *Scheduler) suspendInput() {
 	in := &s.input
 	if s.now-in.batchStart < s.config.LateWindow+inputLifetime && s.now >= in.suspendedUntil {
 		in.suspendedUntil = s.now + inputSuspension
-		s.announce(Warning, NoSensor, "the acceleration input disagrees with the position sensors; predicting without it for a minute")
+		s.announce(Warning, NoSensor,
+			"the acceleration input disagrees with the position sensors; predicting without it for a minute")
 	}
 }

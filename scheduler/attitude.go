@@ -50,7 +50,8 @@ func (s *Scheduler) ObserveAttitude(stamp Stamp, attitude r3.Rotation) bool {
 	if distrusted := s.now-h.lastUpright > maxTiltedTime; distrusted != h.distrusted {
 		h.distrusted = distrusted
 		if distrusted {
-			s.announce(Warning, NoSensor, "the attitude has the vehicle on its side or back; ignoring it. Check the IMU's mounting")
+			s.announce(Warning, NoSensor,
+				"the attitude has the vehicle on its side or back; ignoring it. Check the IMU's mounting")
 		} else {
 			s.announce(Notice, NoSensor, "the attitude is upright again; using it")
 		}

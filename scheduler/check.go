@@ -145,7 +145,8 @@ func (s *Scheduler) undoInfluence(failing *sensor, c *comparison, p plane, f fau
 	}
 
 	for axis, end := p.axes(); axis < end; axis++ {
-		step.restarts = append(step.restarts, restart{axis, filter.Mean(axis), filter.Variance(axis) + square(p.length(c.miss))})
+		loosened := filter.Variance(axis) + square(p.length(c.miss))
+		step.restarts = append(step.restarts, restart{axis, filter.Mean(axis), loosened})
 	}
 	for i := range s.sensors {
 		other := &s.sensors[i]

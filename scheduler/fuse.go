@@ -127,7 +127,7 @@ func (s *Scheduler) fuse(sensor *sensor, r *reading, restarts ...restart) {
 
 // locate starts the position from a reading when there is none to compare it with.
 func (s *Scheduler) locate(sensor *sensor, r *reading, c *comparison, heightToo bool) {
-	if s.located && !s.valid && sensor.lastNoise[east][east] < square(lostSigmaMeters) {
+	if s.located && !s.valid && r.claimed < square(lostSigmaMeters) {
 		s.announce(FilterReset, sensor.index, "the lost position starts again from this sensor")
 	}
 	s.located = true

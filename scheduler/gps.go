@@ -45,7 +45,9 @@ func (s *Scheduler) ObserveFix(index int, stamp Stamp, fix Fix) {
 	if !r.has[vertical] {
 		r.raw[up], fix.Covariance[8] = 0, square(maxSigmaMeters)
 	}
-	r.noise = s.covariance(sensor, &fix.Covariance, [...]float64{sigma.SigmaMeters, sigma.SigmaMeters, sigma.VerticalSigmaMeters})
+	r.noise = s.covariance(sensor, &fix.Covariance, [...]float64{
+		sigma.SigmaMeters, sigma.SigmaMeters, sigma.VerticalSigmaMeters,
+	})
 
 	arm := s.leverArm(sensor.Mount, taken)
 	if !s.settleOrigin(sensor, &r, fix.Geodetic, arm) {

@@ -59,7 +59,9 @@ func TestCorrelationsAreKeptOnlyWhenSound(t *testing.T) {
 		config.Sensors[0].Offset = estimator.Offset{}
 		r := newRig(t, config, 1)
 		r.tick()
-		r.ObserveFix(0, r.stamp(), scheduler.Fix{Geodetic: zurich, Covariance: [9]float64{1, reported, 0, reported, 1, 0, 0, 0, 1}})
+		r.ObserveFix(0, r.stamp(), scheduler.Fix{
+			Geodetic: zurich, Covariance: [9]float64{1, reported, 0, reported, 1, 0, 0, 0, 1},
+		})
 		r.tick()
 		r.wantNear("the covariance of east and north", r.decision.Estimate.Covariance[0][1], want, 1e-3)
 	}
@@ -124,13 +126,15 @@ func TestFixesThatAreNoneAreDroppedCountedAndNeverTheOrigin(t *testing.T) {
 
 		r.fly(5 * second)
 		r.wantEvent(scheduler.SensorOut, "gps", words, 0, second)
-		if e := r.decision.Estimate; e.Valid || e.Frame != nil || r.status("baro").Counts.Fused > 0 || r.status("gps").Counts.Invalid != 25 {
+		if e := r.decision.Estimate; e.Valid || e.Frame != nil || r.status("baro").Counts.Fused > 0 ||
+			r.status("gps").Counts.Invalid != 25 {
 			r.fatalf("%s: valid %v, frame %v, %+v", words, e.Valid, e.Frame, r.decision.Sensors)
 		}
 
 		r.fly(8 * second)
 		r.wantState("gps", scheduler.Usable)
-		r.wantNear("the origin's distance", r3.Norm(r3.Sub(r.frame.ToLocal(r.decision.Estimate.Frame.Origin()), hover(0))), 0, 2)
+		r.wantNear("the origin's distance",
+			r3.Norm(r3.Sub(r.frame.ToLocal(r.decision.Estimate.Frame.Origin()), hover(0))), 0, 2)
 	}
 }
 

@@ -38,7 +38,8 @@ func (s *Scheduler) ObserveRange(index int, stamp Stamp, distance Range) {
 	case tiltCosine < minTiltCosine:
 		s.reject(sensor, taken, "the vehicle is tilted by more than 45°")
 	default:
-		variance := s.variance(sensor, distance.Variance, sensor.Noise.SigmaMeters) + square(sensor.Noise.SigmaPerMeter*meters)
+		variance := s.variance(sensor, distance.Variance, sensor.Noise.SigmaMeters)
+		variance += square(sensor.Noise.SigmaPerMeter * meters)
 		s.weighHeight(sensor, taken, meters, meters*tiltCosine, variance)
 	}
 }

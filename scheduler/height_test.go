@@ -29,7 +29,10 @@ func TestRangeIsCompensatedForTiltAndMount(t *testing.T) {
 	config.Sensors[1].Mount = r3.Vec{X: 1, Z: -0.5}
 	config.Sensors[1].VerticalOffset.SigmaMeters, config.Sensors[1].VerticalOffset.Slope = 0, 0
 	r := newRig(t, config, 2).steady()
-	r.path = func(t float64) r3.Vec { return r3.Vec{X: 5 * math.Sin(t), Z: 30} } // Up to 27°, where the beam is 3.7 m longer.
+	r.path = func(t float64) r3.Vec {
+		return r3.Vec{X: 5 * math.Sin(t),
+			Z: 30}
+	} // Up to 27°, where the beam is 3.7 m longer.
 	r.fly(3 * second)
 	r.fly(20 * second)
 
@@ -165,7 +168,8 @@ func TestHectopascalsAreConvertedAndNonsenseIsRefused(t *testing.T) {
 	}
 
 	pascals, hectopascals := fly(1), fly(0.01)
-	hectopascals.wantNear("the height", hectopascals.decision.Estimate.Position.Z, pascals.decision.Estimate.Position.Z, 1e-6)
+	hectopascals.wantNear("the height", hectopascals.decision.Estimate.Position.Z, pascals.decision.Estimate.Position.Z,
+		1e-6)
 	hectopascals.wantEvent(scheduler.Warning, "baro", "in hPa, not Pa; converting", 0, second)
 	fly(0.001).wantEvent(scheduler.SensorOut, "baro", "neither Pa nor hPa", 0, second)
 }

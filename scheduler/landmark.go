@@ -33,7 +33,9 @@ type camera struct {
 }
 
 func (c *camera) reset(index int, config *Config) {
-	*c = camera{Camera: &config.Cameras[index], name: fmt.Sprintf("camera %d", index), cadence: newCadence(0), lastImage: never}
+	*c = camera{
+		Camera: &config.Cameras[index], name: fmt.Sprintf("camera %d", index), cadence: newCadence(0), lastImage: never,
+	}
 	c.toBody = c.Rotation
 	if c.Optical {
 		c.toBody = compose(c.Rotation, opticalToLink)

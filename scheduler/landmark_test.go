@@ -51,7 +51,9 @@ func TestNoiseOfATagGrowsWithDistanceUnlessItsDetectorGivesOne(t *testing.T) {
 	}
 
 	// The image's right, down and depth are east, south and down.
-	r := seeOnce(t, scheduler.NewCamera(), scheduler.Detection{Position: r3.Vec{Z: 5}, Covariance: [9]float64{1, 1, 0, 1, 4, 0, 0, 0, 9}})
+	r := seeOnce(t, scheduler.NewCamera(), scheduler.Detection{
+		Position: r3.Vec{Z: 5}, Covariance: [9]float64{1, 1, 0, 1, 4, 0, 0, 0, 9},
+	})
 	for axis, want := range []float64{1, 2, 3} {
 		r.wantNear("a sigma", r.sigma(axis), want, 1e-3)
 	}
@@ -124,7 +126,8 @@ func TestCameraBlackoutBenchesItsLandmarksAndTheyAllReturn(t *testing.T) {
 	r.fly(10 * second)
 	r.noCamera = true
 	r.fly(10700 * ms)
-	if d := r.decision; len(d.Failed) != 10 || !d.ShortOfSensors || len(d.Active) != 6 || !slices.Equal(d.Active[:3], []int{0, 1, 2}) {
+	if d := r.decision; len(d.Failed) != 10 || !d.ShortOfSensors || len(d.Active) != 6 ||
+		!slices.Equal(d.Active[:3], []int{0, 1, 2}) {
 		r.fatalf("failed %v, active %v, short %v", d.Failed, d.Active, d.ShortOfSensors)
 	}
 	r.fly(30 * second)

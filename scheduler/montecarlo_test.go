@@ -24,7 +24,11 @@ func TestMonteCarloFaultsAreBenchedAndReadmittedInTime(t *testing.T) {
 		inject       func(s *source, until time.Duration)
 	}{
 		{"GPS dropout", "gps0", func(s *source, until time.Duration) { s.tamper = during(start, until, lose) }},
-		{"GPS jump of 20 m", "gps0", func(s *source, until time.Duration) { s.bias = jumpBy(r3.Vec{X: 12, Y: 16}, start, until) }},
+		{
+			"GPS jump of 20 m",
+			"gps0",
+			func(s *source, until time.Duration) { s.bias = jumpBy(r3.Vec{X: 12, Y: 16}, start, until) },
+		},
 		{"stuck altimeter", "range", func(s *source, until time.Duration) { s.tamper = during(start, until, freeze()) }},
 	} {
 		var benched, readmitted []float64
@@ -52,7 +56,8 @@ func TestMonteCarloFaultsAreBenchedAndReadmittedInTime(t *testing.T) {
 			benched = append(benched, (r.matching(scheduler.SensorOut, "")[0].Time - shows).Seconds())
 			readmitted = append(readmitted, (r.matching(scheduler.SensorBack, "")[0].Time - end).Seconds())
 		}
-		t.Logf("%s: benched within %.2f s, readmitted within %.1f s", fault.name, slices.Max(benched), slices.Max(readmitted))
+		t.Logf("%s: benched within %.2f s, readmitted within %.1f s", fault.name, slices.Max(benched),
+			slices.Max(readmitted))
 	}
 }
 
@@ -78,7 +83,8 @@ func TestMonteCarloSlowestSpoofingDrift(t *testing.T) {
 		for seed := range uint64(flights) {
 			config := vehicle("gps0", "gps1", "range", "tag0", "tag1")
 			r := newRig(t, config, seed)
-			r.source("gps0").bias, r.source("gps1").bias = driftAt(r3.Vec{X: speed}, start), driftAt(r3.Vec{X: speed}, start)
+			r.source("gps0").bias, r.source("gps1").bias = driftAt(r3.Vec{X: speed}, start),
+				driftAt(r3.Vec{X: speed}, start)
 			r.fly(start)
 			for r.now < start+watched && len(r.decision.Failed) < 2 {
 				r.fly(r.now + second)

@@ -17,7 +17,8 @@ func (s *Scheduler) variance(sensor *sensor, reported, defaultSigmaMeters float6
 	}
 	if !(reported > 0) {
 		if sensor.firstTime(noticeNoAccuracy) {
-			s.announce(Notice, sensor.index, fmt.Sprintf("reports no accuracy; assuming a sigma of %g m", defaultSigmaMeters))
+			s.announce(Notice, sensor.index,
+				fmt.Sprintf("reports no accuracy; assuming a sigma of %g m", defaultSigmaMeters))
 		}
 		return square(defaultSigmaMeters)
 	}
@@ -25,7 +26,8 @@ func (s *Scheduler) variance(sensor *sensor, reported, defaultSigmaMeters float6
 	// Even without a configured floor, nothing on a vehicle is better than a millimetre.
 	scaled, floor := reported*square(noise.Scale), max(noise.MinSigmaMeters, 1e-3)
 	if scaled < square(floor) && sensor.firstTime(noticeFloor) {
-		s.announce(Notice, sensor.index, fmt.Sprintf("claims a sigma of %.2g m; using no less than %g m", math.Sqrt(scaled), floor))
+		s.announce(Notice, sensor.index,
+			fmt.Sprintf("claims a sigma of %.2g m; using no less than %g m", math.Sqrt(scaled), floor))
 	}
 	return min(max(scaled, square(floor)), square(maxSigmaMeters))
 }

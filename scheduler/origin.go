@@ -87,7 +87,13 @@ func (s *Scheduler) settleOrigin(sensor *sensor, r *reading, place estimator.Geo
 
 // confirm notes a fix, and reports whether enough have agreed to believe it.
 func (o *origin) confirm(receiver int, r *reading, place estimator.Geodetic) bool {
-	run := fixRun{place: place, hasAltitude: r.has[vertical], sigmaMeters: math.Sqrt(r.noise[east][east]), taken: r.taken, length: 1}
+	run := fixRun{
+		place:       place,
+		hasAltitude: r.has[vertical],
+		sigmaMeters: math.Sqrt(r.noise[east][east]),
+		taken:       r.taken,
+		length:      1,
+	}
 	if earlier, ok := o.runs[receiver]; ok && run.agreesWith(earlier) {
 		run.length += earlier.length
 	}

@@ -28,7 +28,8 @@ type planner struct {
 
 func newPlanner(config *Config, states int) (*planner, error) {
 	a, b := estimator.DoubleIntegrator(config.TickPeriod.Seconds())
-	lqg, err := estimator.SteadyStateLQG(a, b, mat.NewDiagDense(6, config.StateWeights[:]), mat.NewDiagDense(3, config.InputWeights[:]))
+	q, r := mat.NewDiagDense(6, config.StateWeights[:]), mat.NewDiagDense(3, config.InputWeights[:])
+	lqg, err := estimator.SteadyStateLQG(a, b, q, r)
 	if err != nil {
 		return nil, fmt.Errorf("LQG weights: %w", err)
 	}
@@ -81,9 +82,10 @@ func (s *Scheduler) plan(filter *estimator.Filter, d *Decision) {
 			d.Probing = append(d.Probing, i)
 		}
 
-		if sensor.trial.running = sensor.active && sensor.state != Usable && !sensor.announced; !sensor.active {
+		if !sensor.active {
 			sensor.trial = trial{number: sensor.trial.number}
 		}
+		sensor.trial.running = sensor.active && sensor.state != Usable && !sensor.announced
 	}
 }
 

@@ -120,7 +120,8 @@ func TestHardwareLimitsHoldUnderEveryPolicy(t *testing.T) {
 				switch {
 				case !status.Active && wasOn[i] && r.now-onSince[i] < 5*second:
 					r.fatalf("%v: %s ran for only %v", policy, status.Name, r.now-onSince[i])
-				case warming && (!slices.Contains(d.Probing, i) || r.now-onSince[i] > 200*ms && status.Counts.Fused != fused[i]):
+				case warming && (!slices.Contains(d.Probing, i) || r.now-onSince[i] > 200*ms &&
+					status.Counts.Fused != fused[i]):
 					r.fatalf("%v: %s is counted on while it warms up", policy, status.Name)
 				}
 				wasOn[i], fused[i] = status.Active, status.Counts.Fused

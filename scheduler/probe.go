@@ -60,7 +60,8 @@ func (s *Scheduler) probe(sensor *sensor, r *reading, c *comparison, prior *esti
 
 	t.agreeing.extend(r.taken)
 	t.missSum, sensor.strikes = missSum, streak{}
-	convincing := t.agreeing.count >= minAgreeingReadings && (!lied || needed || r.taken-t.agreeing.since >= minAgreeingTime)
+	convincing := t.agreeing.count >= minAgreeingReadings &&
+		(!lied || needed || r.taken-t.agreeing.since >= minAgreeingTime)
 	if convincing || needed && !lied {
 		s.readmit(sensor, "it agrees with the estimate again")
 		s.fuse(sensor, r)

@@ -29,7 +29,9 @@ func TestMain(m *testing.M) {
 
 var (
 	oddValues = []float64{0, -1, 1e-300, 1e-9, 1e4, 1e12, -1e12, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.NaN()}
-	oddTimes  = []time.Duration{-time.Hour, -3 * second, -700 * ms, -50 * ms, 50 * ms, 3 * second, 30 * second, 24 * time.Hour}
+	oddTimes  = []time.Duration{
+		-time.Hour, -3 * second, -700 * ms, -50 * ms, 50 * ms, 3 * second, 30 * second, 24 * time.Hour,
+	}
 )
 
 // chaos gives a scheduler a random stream of good and bad input. Its twin gets the same stream, except that every

@@ -76,7 +76,8 @@ func (r *rig) fatalf(format string, args ...any) {
 // wantEvent checks that there is exactly one such event, with these words, in [from, until].
 func (r *rig) wantEvent(kind scheduler.EventKind, name, words string, from, until time.Duration) {
 	r.t.Helper()
-	events := slices.DeleteFunc(r.matching(kind, name), func(e scheduler.Event) bool { return !strings.Contains(e.Message, words) })
+	events := slices.DeleteFunc(r.matching(kind, name),
+		func(e scheduler.Event) bool { return !strings.Contains(e.Message, words) })
 	if len(events) != 1 || events[0].Time < from || events[0].Time > until {
 		r.fatalf("want one event of %q with %q from %v to %v", name, words, from, until)
 	}
@@ -99,8 +100,10 @@ func (r *rig) wantCalm() {
 // wantWithin checks the largest errors of the last call of fly.
 func (r *rig) wantWithin(horizontalMeters, verticalMeters float64) {
 	r.t.Helper()
-	if miss := r.worstMiss; !r.decision.Estimate.Valid || max(miss.X, miss.Y) > horizontalMeters || miss.Z > verticalMeters {
-		r.fatalf("valid %v with errors up to %.2f, want within %v and %v m", r.decision.Estimate.Valid, miss, horizontalMeters, verticalMeters)
+	if miss := r.worstMiss; !r.decision.Estimate.Valid || max(miss.X, miss.Y) > horizontalMeters ||
+		miss.Z > verticalMeters {
+		r.fatalf("valid %v with errors up to %.2f, want within %v and %v m", r.decision.Estimate.Valid, miss,
+			horizontalMeters, verticalMeters)
 	}
 }
 

@@ -125,7 +125,14 @@ func newRig(t testing.TB, config scheduler.Config, seed uint64) *rig {
 		t.Fatal(err)
 	}
 
-	r := &rig{Scheduler: s, t: t, config: config, random: rand.New(rand.NewPCG(seed, 0)), frame: estimator.NewFrame(zurich), path: wander}
+	r := &rig{
+		Scheduler: s,
+		t:         t,
+		config:    config,
+		random:    rand.New(rand.NewPCG(seed, 0)),
+		frame:     estimator.NewFrame(zurich),
+		path:      wander,
+	}
 	for _, sensor := range config.Sensors {
 		hardware := map[scheduler.Kind]source{
 			scheduler.GPS:         {period: 200 * ms, latency: 110 * ms, sigma: 0.5, wanderSigma: 1},
@@ -223,7 +230,8 @@ func (r *rig) tick() {
 	}
 	if miss := r.miss(); d.Estimate.Valid {
 		r.worstMiss = r3.Vec{
-			X: max(r.worstMiss.X, math.Abs(miss.X)), Y: max(r.worstMiss.Y, math.Abs(miss.Y)), Z: max(r.worstMiss.Z, math.Abs(miss.Z)),
+			X: max(r.worstMiss.X, math.Abs(miss.X)), Y: max(r.worstMiss.Y, math.Abs(miss.Y)),
+			Z: max(r.worstMiss.Z, math.Abs(miss.Z)),
 		}
 	}
 	if r.eachTick != nil {
@@ -251,7 +259,9 @@ func (r *rig) sense() {
 		}
 	}
 	if image != nil && !r.noCamera {
-		r.inFlight = append(r.inFlight, delivery{image.stamp.Arrived, func() { r.ObserveImage(0, image.stamp, detections) }})
+		r.inFlight = append(r.inFlight, delivery{
+			image.stamp.Arrived, func() { r.ObserveImage(0, image.stamp, detections) },
+		})
 	}
 }
 
@@ -260,7 +270,8 @@ func (r *rig) read(index int) *message {
 	m := &message{time: r.now, stamp: scheduler.Stamp{Taken: epoch + r.now, Arrived: epoch + r.now + hardware.latency}}
 
 	decay := math.Exp(-hardware.period.Seconds() / 120)
-	hardware.wandered = r3.Add(r3.Scale(decay, hardware.wandered), r.gaussian(hardware.wanderSigma*math.Sqrt(1-decay*decay)))
+	hardware.wandered = r3.Add(r3.Scale(decay, hardware.wandered),
+		r.gaussian(hardware.wanderSigma*math.Sqrt(1-decay*decay)))
 	at := r3.Add(r3.Add(r.position(), attitude.Rotate(sensor.Mount)), r.gaussian(hardware.sigma))
 	at = r3.Add(at, r3.Vec{X: hardware.wandered.X, Y: hardware.wandered.Y, Z: 2 * hardware.wandered.Z})
 	if hardware.bias != nil {
@@ -270,7 +281,9 @@ func (r *rig) read(index int) *message {
 	switch sensor.Kind {
 	case scheduler.GPS:
 		variance := hardware.sigma * hardware.sigma
-		m.fix = scheduler.Fix{Geodetic: r.frame.ToGeodetic(at), Covariance: [9]float64{0: variance, 4: variance, 8: variance}}
+		m.fix = scheduler.Fix{
+			Geodetic: r.frame.ToGeodetic(at), Covariance: [9]float64{0: variance, 4: variance, 8: variance},
+		}
 	case scheduler.Rangefinder:
 		m.distance = scheduler.Range{Meters: at.Z / attitude.Rotate(r3.Vec{Z: 1}).Z, MinMeters: 0.1, MaxMeters: 40}
 	case scheduler.Barometer:

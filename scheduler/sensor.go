@@ -62,7 +62,9 @@ func newSensors(configs []Sensor) ([]sensor, []estimator.Offset) {
 	sensors := make([]sensor, len(configs))
 	for i := range sensors {
 		s := &sensors[i]
-		*s = sensor{Sensor: &configs[i], index: i, switchedOn: never, levelled: never, cadence: newCadence(configs[i].Period)}
+		*s = sensor{
+			Sensor: &configs[i], index: i, switchedOn: never, levelled: never, cadence: newCadence(configs[i].Period),
+		}
 		s.health = newHealth()
 		s.velocity.last, s.velocity.suspendedUntil = never, never
 

@@ -102,8 +102,10 @@ func TestClockThatRunsBackStartsAfresh(t *testing.T) {
 	again.fly(5 * second)
 
 	again.wantEvent(scheduler.FilterReset, "", "the clock ran back", 0, always)
-	if got, want := again.decision, fresh.decision; got.Estimate.Position != want.Estimate.Position || got.Tick != want.Tick {
-		t.Errorf("tick %d is at %v, want tick %d at %v", got.Tick, got.Estimate.Position, want.Tick, want.Estimate.Position)
+	if got, want := again.decision, fresh.decision; got.Estimate.Position != want.Estimate.Position ||
+		got.Tick != want.Tick {
+		t.Errorf("tick %d is at %v, want tick %d at %v", got.Tick, got.Estimate.Position, want.Tick,
+			want.Estimate.Position)
 	}
 }
 

@@ -86,7 +86,8 @@ func (o *opinion) differs(other *opinion, p plane, sigmas float64) bool {
 
 func (s *Scheduler) benchOutvoted(b ballot, c *comparison, p plane) {
 	for _, opponent := range b.opponents {
-		s.bench(opponent, drift, fmt.Sprintf("its %v is outvoted by %s and %s", p, b.supporters[0].Name, b.supporters[1].Name))
+		reason := fmt.Sprintf("its %v is outvoted by %s and %s", p, b.supporters[0].Name, b.supporters[1].Name)
+		s.bench(opponent, drift, reason)
 		opponent.wrongBy = r3.Scale(-1, c.residual)
 	}
 }

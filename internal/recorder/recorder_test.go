@@ -75,7 +75,9 @@ func (d *disk) read() (*contents, error) {
 
 func start(d *disk) (*recorder.Recorder, *strings.Builder) {
 	log := &strings.Builder{}
-	flight := recorder.Flight{Node: "/n", Parameters: "alpha", EventsTopic: "/events", Topics: map[string]msgs.Message{"/in": &msgs.String{}}}
+	flight := recorder.Flight{
+		Node: "/n", Parameters: "alpha", EventsTopic: "/events", Topics: map[string]msgs.Message{"/in": &msgs.String{}},
+	}
 	return recorder.Start(d, flight, slog.New(slog.NewTextHandler(log, nil))), log
 }
 
@@ -104,7 +106,8 @@ func TestFileKeepsTheOrderOfHandlingAndIsReadableBeforeItIsClosed(t *testing.T) 
 
 		r.Close()
 		c, err := d.read()
-		if err != nil || !slices.Equal(c.inputs, order) || c.metadata["parameters"] != "alpha" || c.metadata["format_version"] != "1" {
+		if err != nil || !slices.Equal(c.inputs, order) || c.metadata["parameters"] != "alpha" ||
+			c.metadata["format_version"] != "1" {
 			t.Errorf("the file has %+v, with %v", c, err)
 		}
 	})

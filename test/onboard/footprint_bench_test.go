@@ -56,7 +56,10 @@ func BenchmarkFootprint(b *testing.B) {
 		hertz map[string]int
 	}{
 		{"flight", map[string]int{gps0Topic: 10, gps1Topic: 10, rangeTopic: 50, landmarksTopic: 30, imuTopic: 100}},
-		{"flood", map[string]int{gps0Topic: 1000, gps1Topic: 1000, rangeTopic: 1000, landmarksTopic: 1000, imuTopic: 1000}},
+		{
+			"flood",
+			map[string]int{gps0Topic: 1000, gps1Topic: 1000, rangeTopic: 1000, landmarksTopic: 1000, imuTopic: 1000},
+		},
 	} {
 		b.Run(load.name, func(b *testing.B) {
 			h := launch(b, "rate:=50")
@@ -116,7 +119,9 @@ func BenchmarkTenHours(b *testing.B) {
 			for ; now < end; now += step {
 				d := core.Tick(now)
 				if now%time.Minute == 0 {
-					core.HandleMessage(failuresTopic, &msgs.Failures{Sensors: []string{config.Sensors[d.Active[0]].Name}, Duration: 5}, now)
+					core.HandleMessage(failuresTopic, &msgs.Failures{
+						Sensors: []string{config.Sensors[d.Active[0]].Name}, Duration: 5,
+					}, now)
 				}
 				for _, topic := range sensorTopics {
 					if silent := topic == landmarksTopic && now%time.Minute > 50*time.Second; !silent {

@@ -27,7 +27,8 @@ var (
 	programFolder string
 	program       = sync.OnceValues(func() (string, error) {
 		path := filepath.Join(programFolder, "sensor-selector")
-		if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", path, "../../cmd/sensor-selector").CombinedOutput(); err != nil {
+		if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", path,
+			"../../cmd/sensor-selector").CombinedOutput(); err != nil {
 			return "", fmt.Errorf("%w\n%s", err, output)
 		}
 		return path, nil
@@ -69,7 +70,9 @@ type harness struct {
 
 // launch starts the node with these parameters, and waits until all topics are connected.
 func launch(tb testing.TB, parameters ...string) *harness {
-	h := &harness{vehicle: newVehicle(), tb: tb, domain: must(ros.NewPrivateDomain()), publishers: map[string]*ros.Publisher{}}
+	h := &harness{
+		vehicle: newVehicle(), tb: tb, domain: must(ros.NewPrivateDomain()), publishers: map[string]*ros.Publisher{},
+	}
 	tb.Cleanup(func() { _ = h.domain.Close() })
 	h.Node = must(ros.NewNode(must(fastdds.Open(h.domain.Environment.Network)),
 		ros.Config{Names: ros.Names{Node: "vehicle"}, Environment: h.domain.Environment}))

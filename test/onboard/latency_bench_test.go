@@ -19,7 +19,8 @@ const echoVariable = "ONBOARD_ECHO"
 // runEcho sends back every message untouched, with the QoS that /clock and the selection have.
 func runEcho() {
 	environment := must(ros.ReadEnvironment(os.Getenv))
-	node := must(ros.NewNode(must(fastdds.Open(environment.Network)), ros.Config{Names: ros.Names{Node: "echo"}, Environment: environment}))
+	node := must(ros.NewNode(must(fastdds.Open(environment.Network)),
+		ros.Config{Names: ros.Names{Node: "echo"}, Environment: environment}))
 	pong := must(node.Advertise("/pong", &msgs.Clock{}, ros.DefaultQoS))
 	must(node.SubscribeCDR("/ping", &msgs.Clock{}, ros.SensorQoS, func(data []byte) { _ = pong.PublishCDR(data) }))
 	panic(node.Spin(context.Background(), time.Time{}))

@@ -45,7 +45,8 @@ func TestSignalEndsTheNodeCleanlyWithEverySensorOn(t *testing.T) {
 
 			// This subscription comes after the tick, so only the latch can serve it.
 			var said []bool
-			must(ros.Subscribe(h.Node, "/sensor_selector/enable/landmark9", ros.LatchedQoS, func(m *msgs.Bool) { said = append(said, m.Data) }))
+			must(ros.Subscribe(h.Node,
+				"/sensor_selector/enable/landmark9", ros.LatchedQoS, func(m *msgs.Bool) { said = append(said, m.Data) }))
 			h.await("the latched message", func() bool { return len(said) == 1 })
 
 			if err := h.process.Process.Signal(signal); err != nil {
@@ -83,13 +84,16 @@ func TestRecordedFlightReplaysTickForTick(t *testing.T) {
 		ticks++
 		h.sense(m.Header.Stamp.Duration())
 		if ticks%7 == 0 {
-			h.publish(failuresTopic, &msgs.Failures{Header: m.Header, Sensors: m.WorstRemoval, Duration: float64(ticks%2) / 10})
+			h.publish(failuresTopic, &msgs.Failures{
+				Header: m.Header, Sensors: m.WorstRemoval, Duration: float64(ticks%2) / 10,
+			})
 		}
 	}
 	call := func(service string, request, response msgs.Message) {
 		target := ticks + 50
 		h.await("more ticks", func() bool { return ticks >= target })
-		if err := must(h.NewClient("/sensor_selector/"+service, request, response)).Call(t.Context(), request, response); err != nil {
+		if err := must(h.NewClient("/sensor_selector/"+service, request, response)).Call(t.Context(), request,
+			response); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -134,7 +138,8 @@ func TestNodeRefusesToStartAndSaysWhy(t *testing.T) {
 		domain := must(ros.NewPrivateDomain())
 		command := exec.CommandContext(t.Context(), must(program()), test.args...)
 		command.Env = append(domain.Environ(os.Environ()), test.environment...)
-		if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != 1 || !strings.Contains(string(output), words) {
+		if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != 1 ||
+			!strings.Contains(string(output), words) {
 			t.Errorf("%v: %v, with no %q in:\n%s", test, command.ProcessState, words, output)
 		}
 		_ = domain.Close()
