@@ -48,7 +48,8 @@ It lists the topics and says what replay would do with each.`,
 		},
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON instead of a table")
-	command.Flags().StringVar(&parametersPath, "write-params", "", "write a starting parameter `FILE`, which must not exist yet")
+	command.Flags().StringVar(&parametersPath, "write-params", "",
+		"write a starting parameter `FILE`, which must not exist yet")
 	return command
 }
 
@@ -78,7 +79,9 @@ func printInspection(out io.Writer, inspection flight.Inspection) {
 			report.Printable(inspection.RecorderNode))
 	}
 
-	table := report.Table{Columns: []report.Column{{Name: "topic"}, {Name: "type"}, {Name: "count", Numeric: true}, {Name: "use"}}}
+	table := report.Table{
+		Columns: []report.Column{{Name: "topic"}, {Name: "type"}, {Name: "count", Numeric: true}, {Name: "use"}},
+	}
 	for _, topic := range inspection.Topics {
 		table.Add(topic.Name, topic.Type, strconv.Itoa(topic.Count), topic.Role)
 	}

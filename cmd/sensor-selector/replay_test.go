@@ -57,7 +57,8 @@ func TestReplayTellsAMissedLimitFromAnError(t *testing.T) {
 		"--alpha 1-2 --beta 0,1 ": 0,
 	} {
 		out := t.TempDir()
-		args := append([]string{"replay", recording, "--policy=greedy", "--alpha=2", "--truth=/gps1/fix", "--json", "--out", out},
+		args := append(
+			[]string{"replay", recording, "--policy=greedy", "--alpha=2", "--truth=/gps1/fix", "--json", "--out", out},
 			strings.Fields(arguments)...)
 		output, err := runWithInput(t, "", args...)
 
@@ -78,7 +79,8 @@ func TestReplayNeverReplacesItsInput(t *testing.T) {
 	if err := os.Rename(writeShortFlight(t), input); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := runWithInput(t, "", "replay", input, "--out", out); err == nil || !strings.Contains(err.Error(), "would replace") {
+	if _, err := runWithInput(t, "", "replay", input, "--out", out); err == nil ||
+		!strings.Contains(err.Error(), "would replace") {
 		t.Errorf("got %v", err)
 	}
 }

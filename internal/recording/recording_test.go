@@ -33,7 +33,7 @@ func TestEveryFormatIsToldByItsMagicBytes(t *testing.T) {
 	all := samples(t)
 	all["mcap lz4 chunks"] = mcapLZ4Sample(sampleSize)
 	for name, data := range all {
-		for suffix, stored := range map[string][]byte{"": data, " in a zstd file": zstdOf(data)} {
+		for suffix, stored := range map[string][]byte{"/plain": data, "/zstd": zstdOf(data)} {
 			t.Run(name+suffix, func(t *testing.T) {
 				got := must(readBytes(t, stored))
 				got.wantPrefix(t, sampleSize, sampleSize)
@@ -104,6 +104,10 @@ func TestULogGoesOnAfterDamageAndAtAppendedData(t *testing.T) {
 	damaged := must(readBytes(t, slices.Concat(ulogSample(10), bytes.Repeat([]byte{0xff}, 77), ulogData(10, 20))))
 	damaged.wantPrefix(t, 20, 20)
 	damaged.wantWarning(t, "77 damaged bytes")
+
+	start := ulogStart(0, 0)
+	subscription := bytes.LastIndex(start, ulogMessage('A', "\x00\x07\x00data"))
+	must(readBytes(t, slices.Insert(ulogSample(10), subscription, 0xff, 0xff, 0xff))).wantPrefix(t, 10, 10)
 
 	before := ulogData(0, 11)[:10*77+30] // It ends inside a message.
 	appended := must(readBytes(t, slices.Concat(ulogStart(1, len(ulogStart(0, 0))+len(before)), before, ulogData(10, 20))))

@@ -140,13 +140,10 @@ func ulogMessage(kind byte, content string) []byte {
 }
 
 func ulogStart(incompatibleFlags, appendedOffset int) []byte {
-	return slices.Concat(
-		[]byte("ULog\x01\x12\x35\x01"), u64(0),
+	return slices.Concat([]byte("ULog\x01\x12\x35\x01"), u64(0),
 		ulogMessage('B', string(slices.Concat(u64(0), u64(incompatibleFlags), u64(appendedOffset), u64(0), u64(0)))),
 		ulogMessage('F', "data:uint64_t timestamp;half[2] halves;uint8_t[3] _padding0;"),
-		ulogMessage('F', "half:uint8_t[30] bytes;uint8_t[2] _padding0;"),
-		ulogMessage('A', "\x00\x07\x00data"),
-	)
+		ulogMessage('F', "half:uint8_t[30] bytes;uint8_t[2] _padding0;"), ulogMessage('A', "\x00\x07\x00data"))
 }
 
 func ulogData(from, to int) (messages []byte) {

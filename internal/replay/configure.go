@@ -52,10 +52,10 @@ func (s *study) configureFromFile(name string) (*node.Config, error) {
 
 	// A file without a list of sensors may also mean the node's default ones, if it names some of those.
 	added, err := s.configureOnRecording(name, given)
-	if aloneErr == nil && (err != nil || len(added.Warnings) > len(alone.Warnings)) {
-		return alone, nil
+	if aloneErr != nil || err == nil && len(added.Warnings) <= len(alone.Warnings) {
+		return added, err
 	}
-	return added, err
+	return alone, nil
 }
 
 func (s *study) configureOnRecording(name string, given []param.Setting) (*node.Config, error) {

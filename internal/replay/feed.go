@@ -209,11 +209,15 @@ func (f *feed) warnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("the log's clock runs backwards, which resets the node (times: %d)", f.rewinds))
 	}
 	if f.silences > 0 {
-		warnings = append(warnings, fmt.Sprintf("no sensor speaks for %v in all (pauses: %d); the ticks stop a minute into a pause",
-			f.silentTime.Round(time.Second), f.silences))
+		warnings = append(
+			warnings,
+			fmt.Sprintf("no sensor speaks for %v in all (pauses: %d); the ticks stop a minute into a pause",
+				f.silentTime.Round(time.Second), f.silences),
+		)
 	}
 	if f.lostRecords > 0 {
-		warnings = append(warnings, fmt.Sprintf("the flight recorder lost %d records, so the replay may differ from the flight", f.lostRecords))
+		warnings = append(warnings,
+			fmt.Sprintf("the flight recorder lost %d records, so the replay may differ from the flight", f.lostRecords))
 	}
 	return warnings
 }

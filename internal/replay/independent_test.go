@@ -92,7 +92,8 @@ func TestFoxgloveReadsTheResults(t *testing.T) {
 func TestFoxgloveReadsAFlightRecorderFile(t *testing.T) {
 	path, ticks := recordFlight(t, func(*msgs.Selection) {})
 	reading := readWithFoxglove(t, path)
-	if reading.Topics["/uav7/selector/selection"].Count != ticks || reading.Metadata["sensor_selector"]["node"] != "/uav7/selector" {
+	if reading.Topics["/uav7/selector/selection"].Count != ticks ||
+		reading.Metadata["sensor_selector"]["node"] != "/uav7/selector" {
 		t.Errorf("got %+v for %d ticks", reading.Topics, ticks)
 	}
 }
@@ -109,7 +110,8 @@ func TestFoxgloveReadsAnIndexTooLargeForMemoryAndChecksOurChecksums(t *testing.T
 		t.Errorf("got %+v", got)
 	}
 
-	damaged := flighttest.File(t, "damaged.mcap", string(bytes.Replace(must(os.ReadFile(path)), []byte("each"), []byte("EACH"), 1)))
+	damaged := flighttest.File(t, "damaged.mcap",
+		string(bytes.Replace(must(os.ReadFile(path)), []byte("each"), []byte("EACH"), 1)))
 	if err := runScript(t, new(any), "read-mcap.js", damaged); err == nil || !strings.Contains(err.Error(), "CRC") {
 		t.Errorf("a damaged file gave %v", err)
 	}
@@ -135,7 +137,8 @@ func TestTheReportLoadsInChromiumWideAndNarrow(t *testing.T) {
 			result := run(t, recording(t), replay.Options{OutFolder: out, ToleranceMeters: 2})
 
 			var wideAndNarrow [2]layout
-			if err := runScript(t, &wideAndNarrow, "measure-report.js", tool(t, "chromium"), filepath.Join(out, replay.ReportFile)); err != nil {
+			if err := runScript(t, &wideAndNarrow, "measure-report.js", tool(t, "chromium"),
+				filepath.Join(out, replay.ReportFile)); err != nil {
 				t.Fatal(err)
 			}
 			for _, got := range wideAndNarrow {

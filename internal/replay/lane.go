@@ -115,7 +115,8 @@ func (l *lane) handle(e event, data []byte) {
 		}
 	case source.use&asEvents != 0:
 		// A change of tuning in flight is for the run that repeats the flight. The others keep their own.
-		if cdr.Unmarshal(data, message) == nil && (l.match != nil || message.(*msgs.RecorderEvent).Kind == msgs.RecorderEventReset) {
+		if cdr.Unmarshal(data, message) == nil &&
+			(l.match != nil || message.(*msgs.RecorderEvent).Kind == msgs.RecorderEventReset) {
 			l.core.HandleMessage(topic, message, e.time)
 		}
 	case l.injector != nil && cdr.Unmarshal(data, message) == nil:

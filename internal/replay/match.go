@@ -59,6 +59,7 @@ func (m *Match) sentence() string {
 	case m.Matches:
 		return fmt.Sprintf("The replay matches the flight's %d selections, tick for tick.", m.Ticks)
 	default:
-		return fmt.Sprintf("The replay differs from the flight in %d of %d selections, first %s.", m.Different, m.Ticks, m.FirstDifference)
+		return fmt.Sprintf("The replay differs from the flight in %d of %d selections, first %s.", m.Different, m.Ticks,
+			m.FirstDifference)
 	}
 }

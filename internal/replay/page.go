@@ -98,7 +98,11 @@ func (s *study) sweepCharts(r *Result) (sweeps []report.Sweep) {
 		}
 		drawn = append(drawn, chart)
 
-		title := map[Failures]string{Recorded: "As recorded", Injected: "With the faults", Attacked: "Under the worst-case attacker"}
+		title := map[Failures]string{
+			Recorded: "As recorded",
+			Injected: "With the faults",
+			Attacked: "Under the worst-case attacker",
+		}
 		sweep := report.Sweep{
 			Title: fmt.Sprintf("%s, β = %d", title[chart.Failures], chart.Beta), ToleranceMeters: float64(s.enoughMeters(r)),
 		}
@@ -118,7 +122,8 @@ func (r *Result) line(of Variant) report.Line {
 		run := &r.Runs[i]
 		ends := run.Policy == AllSensors && len(line.Points) > 0
 		if (run.Policy == of.Policy || ends) && (run.Beta == of.Beta || run.isReference()) {
-			line.Points = append(line.Points, report.Point{Alpha: run.Alpha, ErrorMeters: float64(run.Error.RMS), Lost: run.lost()})
+			line.Points = append(line.Points,
+				report.Point{Alpha: run.Alpha, ErrorMeters: float64(run.Error.RMS), Lost: run.lost()})
 		}
 	}
 	return line

@@ -18,8 +18,9 @@ import (
 // clock that steps back. It returns its flight recorder file, and how many ticks there were.
 func recordFlight(t *testing.T, tamper func(*msgs.Selection)) (path string, ticks int) {
 	const name = "/uav7/selector"
-	parameters := flighttest.Parameters("policy: random", "seed: 5", "alpha: 5", "imu.topic: /imu/data", "camera.topic: /landmarks",
-		"gps0.topic: /gps0/fix", "gps1.topic: /gps1/fix", "altimeter.topic: /altimeter/range")
+	parameters := flighttest.Parameters("policy: random", "seed: 5", "alpha: 5", "imu.topic: /imu/data",
+		"camera.topic: /landmarks", "gps0.topic: /gps0/fix", "gps1.topic: /gps1/fix",
+		"altimeter.topic: /altimeter/range")
 	config := must(node.ConfigureFromYAML(name, "uav.yaml", []byte(parameters)))
 
 	var now time.Duration
@@ -39,7 +40,8 @@ func recordFlight(t *testing.T, tamper func(*msgs.Selection)) (path string, tick
 		topics[stream.Name] = stream.Prototype
 	}
 	file := must(recorder.Create(t.TempDir(), time.Unix(0, 0)))
-	out = recorder.Start(file, recorder.Flight{Node: name, Parameters: config.YAML(), EventsTopic: name + "/events", Topics: topics},
+	out = recorder.Start(file,
+		recorder.Flight{Node: name, Parameters: config.YAML(), EventsTopic: name + "/events", Topics: topics},
 		slog.New(slog.DiscardHandler))
 	defer out.Close()
 
@@ -76,7 +78,7 @@ func TestAFlightRecorderFileReplaysTickForTick(t *testing.T) {
 	}
 	wantText(t, result.Verdict, "tick for tick")
 
-	if other := find(t, result, "greedy", 5, replay.Recorded); other.MeanActive != 5 {
+	if other := find(t, result, "greedy", 5); other.MeanActive != 5 {
 		t.Errorf("another run followed the flight's change of α: %v", other.MeanActive)
 	}
 	if changed := run(t, path, replay.Options{Policies: []string{"greedy"}, Alphas: []int{5}}); changed.Match != nil {
@@ -91,7 +93,8 @@ func TestADifferenceFromTheFlightIsNamed(t *testing.T) {
 			m.Active, changed = m.Active[1:], true
 		}
 	})
-	result := run(t, path, replay.Options{Alphas: []int{5}, Policies: []string{"random"}, Limits: replay.Limits{RequireMatch: true}})
+	result := run(t, path,
+		replay.Options{Alphas: []int{5}, Policies: []string{"random"}, Limits: replay.Limits{RequireMatch: true}})
 	if result.Match.Different != 1 || result.Match.Matches || result.Passed {
 		t.Errorf("got %+v", result.Match)
 	}

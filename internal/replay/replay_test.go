@@ -1,14 +1,8 @@
 package replay_test
 
 import (
-	"context"
-	"encoding/csv"
 	"encoding/json"
-	"errors"
 	"math"
-	"os"
-	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -17,90 +11,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/replay"
-	"github.com/sensorselector/sensor-selector/internal/replay/flight"
 	"github.com/sensorselector/sensor-selector/internal/replay/flighttest"
 	"github.com/sensorselector/sensor-selector/msgs"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func try(ctx context.Context, path string, options replay.Options) (*replay.Result, error) {
-	recorded, err := flight.Open(ctx, path, nil)
-	if err != nil {
-		return nil, err
-	}
-	defer recorded.Close()
-	return replay.Run(ctx, recorded, options)
-}
-
-func run(tb testing.TB, path string, options replay.Options) *replay.Result {
-	tb.Helper()
-	result, err := try(tb.Context(), path, options)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return result
-}
-
-// fly returns a flight of 13 sensors, and the options for one run of it against its ground truth.
-func fly(t *testing.T, length time.Duration, parameters ...string) (string, replay.Options) {
-	return flighttest.Write(t, func(bag *flighttest.Bag) { bag.Fly(length) }), replay.Options{
-		ParametersPath: flighttest.File(t, "uav.yaml", flighttest.Parameters(parameters...)),
-		Policies:       []string{"resilient"}, Alphas: []int{4}, TruthTopic: "/truth",
-	}
-}
-
-// drive logs one GPS at 5 Hz that goes east at 2 m/s.
-func drive(bag *flighttest.Bag, topic string, start, length time.Duration) {
-	for elapsed := time.Duration(0); elapsed < length; elapsed += 200 * time.Millisecond {
-		bag.Add(topic, start+elapsed, flighttest.Fix(start+elapsed, r3.Vec{X: 2 * elapsed.Seconds()}))
-	}
-}
-
-type row map[string]string
-
-func (r row) number(column string) float64 { return must(strconv.ParseFloat(r[column], 64)) }
-
-func readTicks(folder string) (rows []row) {
-	records := must(csv.NewReader(strings.NewReader(readFile(folder, replay.TicksFile))).ReadAll())
-	for _, record := range records[1:] {
-		values := row{}
-		for i, name := range records[0] {
-			values[name] = record[i]
-		}
-		rows = append(rows, values)
-	}
-	return rows
-}
-
-func readFile(folder, name string) string {
-	return string(must(os.ReadFile(filepath.Join(folder, name))))
-}
-
-func wantText(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			t.Errorf("want %q in %.600q", part, text)
-		}
-	}
-}
-
-func find(t *testing.T, result *replay.Result, policy string, alpha int, failures replay.Failures) *replay.RunResult {
-	t.Helper()
-	for i, run := range result.Runs {
-		if run.Policy == policy && run.Alpha == alpha && run.Failures == failures {
-			return &result.Runs[i]
-		}
-	}
-	t.Fatalf("no run of %s at α = %d with %s failures", policy, alpha, failures)
-	return nil
-}
 
 func TestTheMetricsAgreeWithTheTicks(t *testing.T) {
 	path, options := fly(t, 40*time.Second, "gps0.power: 0.5", "gps0.always_on: true", "altimeter.power: 2.0")
@@ -144,12 +57,13 @@ func TestTheMetricsAgreeWithTheTicks(t *testing.T) {
 	if !(main.Error.RMS < 0.6 && main.NEES > 0.3 && main.NEES < 5 && main.WithinThreeSigma > 0.97) {
 		t.Errorf("the run is not accurate and consistent: %+v", main)
 	}
-	if all := find(t, result, "all", 13, replay.Recorded); !(all.LQGCost < main.LQGCost && all.RealizedLQGCost > 0) {
+	if all := find(t, result, "all", 13); !(all.LQGCost < main.LQGCost && all.RealizedLQGCost > 0) {
 		t.Errorf("all sensors cost %v, and four %v", all.LQGCost, main.LQGCost)
 	}
 
 	var summary struct{ Reference string }
-	if err := json.Unmarshal([]byte(readFile(options.OutFolder, replay.SummaryFile)), &summary); err != nil || summary.Reference != "ground_truth" {
+	if err := json.Unmarshal([]byte(readFile(options.OutFolder, replay.SummaryFile)), &summary); err != nil ||
+		summary.Reference != "ground_truth" {
 		t.Errorf("the summary says %+v (%v)", summary, err)
 	}
 }
@@ -207,7 +121,7 @@ func TestEachInjectedFaultGetsItsTimeToDetect(t *testing.T) {
 			t.Errorf("fault %d: want %s, got %+v", i, want[i], got)
 		}
 	}
-	if len(result.Runs[0].Detections) != len(want) || result.Passed || find(t, result, "all", 13, replay.Recorded).Sensors[0].Failures > 0 {
+	if len(result.Runs[0].Detections) != len(want) || result.Passed || find(t, result, "all", 13).Sensors[0].Failures > 0 {
 		t.Errorf("the undetected fault must miss the limit, and no fault may reach the reference: %s", result.Verdict)
 	}
 }
@@ -220,7 +134,7 @@ func TestWithNoConfigurationItSweepsAlphaAndSaysHowFewAreEnough(t *testing.T) {
 		t.Errorf("the main run is %+v, against %s", main.Variant, result.Reference)
 	}
 	for _, policy := range []string{"resilient", "greedy", "random", "exact"} {
-		if one, two := find(t, result, policy, 1, replay.Recorded), find(t, result, policy, 2, replay.Recorded); !(one.Error.RMS > two.Error.RMS) {
+		if one, two := find(t, result, policy, 1), find(t, result, policy, 2); !(one.Error.RMS > two.Error.RMS) {
 			t.Errorf("%s has an error of %v with one sensor and %v with two", policy, one.Error.RMS, two.Error.RMS)
 		}
 	}
@@ -269,116 +183,5 @@ func TestLimitsJudgeTheMainRun(t *testing.T) {
 				t.Errorf("%+v: %s", result.Checks, result.Verdict)
 			}
 		}
-	}
-}
-
-func TestYearsOfSilenceTakeAMinuteOfTicks(t *testing.T) {
-	const year = 365 * 24 * time.Hour
-	path := flighttest.Write(t, func(bag *flighttest.Bag) {
-		drive(bag, "/fix", flighttest.Start, 10*time.Second)
-		drive(bag, "/fix", flighttest.Start+9*year, 20*time.Second)
-	})
-	out := t.TempDir()
-	result := run(t, path, replay.Options{OutFolder: out})
-
-	ticks := readTicks(out)
-	last := ticks[len(ticks)-1]
-	if len(ticks) > 910 || result.Seconds > 91 || last.number("time") < (flighttest.Start+9*year).Seconds() {
-		t.Errorf("%d ticks in %v s, ending with %v", len(ticks), result.Seconds, last)
-	}
-	if east := last.number("east"); math.Abs(east-40) > 2 {
-		t.Errorf("the estimate ends %v m east, want 40", east)
-	}
-	wantText(t, strings.Join(result.Warnings, "\n"), "no sensor speaks")
-}
-
-func TestALogClockThatRunsBackResetsTheNode(t *testing.T) {
-	path := flighttest.Write(t, func(bag *flighttest.Bag) {
-		drive(bag, "/fix", flighttest.Start, 30*time.Second)
-		drive(bag, "/fix", flighttest.Start, 30*time.Second)
-	})
-	result := run(t, path, replay.Options{})
-	if main := result.Runs[0]; main.Resets != 1 || !(main.FromFixes.Max < 2) || main.Sensors[0].Fused < 290 || math.Abs(result.Seconds-60) > 1 {
-		t.Errorf("got %+v and %+v over %v s", main, main.FromFixes, result.Seconds)
-	}
-}
-
-func TestNamesFromARecordingStayText(t *testing.T) {
-	const name = "=cmd|<script>alert(1)</script>\x1b[2J\u202e\",\n"
-	path := flighttest.Write(t, func(bag *flighttest.Bag) { drive(bag, name, flighttest.Start, 5*time.Second) })
-	out := t.TempDir()
-	result := run(t, path, replay.Options{OutFolder: out, TruthTopic: name, ParametersPath: flighttest.File(t, "p.yaml", "/**: {ros__parameters: {rate: 5}}")})
-
-	var terminal strings.Builder
-	result.Print(&terminal)
-	page := readFile(out, replay.ReportFile)
-	wantText(t, terminal.String(), `</script>\x1b[2J\u202e`)
-	wantText(t, page, `&lt;script&gt;alert(1)&lt;/script&gt;\x1b[2J`)
-	if strings.ContainsAny(terminal.String()+page, "\x1b\u202e") || strings.Contains(page, "<script") || strings.Contains(readFile(out, replay.TicksFile), "=") {
-		t.Error("a name got out as it was")
-	}
-}
-
-func TestAnInterruptedRunLeavesTheEarlierResultsAndNothingElse(t *testing.T) {
-	path, options := fly(t, 3*time.Minute)
-	options.OutFolder = filepath.Dir(flighttest.File(t, replay.TicksFile, "earlier"))
-
-	ctx, interrupt := context.WithCancel(t.Context())
-	options.Progress = func(int, int) { interrupt() }
-	_, err := try(ctx, path, options)
-
-	left := must(os.ReadDir(options.OutFolder))
-	if !errors.Is(err, context.Canceled) || len(left) != 1 || readFile(options.OutFolder, replay.TicksFile) != "earlier" {
-		t.Errorf("got %v, and the folder holds %v", err, left)
-	}
-}
-
-func TestTheSameReplayGivesTheSameFiles(t *testing.T) {
-	path, options := fly(t, 30*time.Second)
-	options.Policies, options.Attacker = []string{"random", "greedy"}, true
-	folders := []string{t.TempDir(), t.TempDir()}
-	for _, options.OutFolder = range folders {
-		run(t, path, options)
-	}
-	for _, name := range []string{replay.TicksFile, replay.ResultsFile, replay.SummaryFile, replay.ReportFile} {
-		if readFile(folders[0], name) != readFile(folders[1], name) {
-			t.Errorf("%s differs", name)
-		}
-	}
-}
-
-func TestWrongOptionsAreRefusedWithTheCause(t *testing.T) {
-	path, _ := fly(t, time.Second)
-	parameters := func(text string) string {
-		return flighttest.File(t, "uav.yaml", "sensor_selector: {ros__parameters: {"+text+"}}")
-	}
-
-	for cause, options := range map[string]replay.Options{
-		"those that it has are: /gps0/fix": {TruthTopic: "/mocap"},
-		"best":                             {Policies: []string{"best"}},
-		"beta is 3":                        {Alphas: []int{2}, Betas: []int{3}},
-		"uav.yaml:1":                       {ParametersPath: parameters("alhpa: 2")},
-		"NavSatFix on /gps7/fix":           {ParametersPath: parameters("sensors: [gps7]")},
-		`no sensor is called "gps9"`:       {FaultsPath: flighttest.File(t, "f.yaml", "faults: [{kind: dropout, sensors: [gps9]}]")},
-	} {
-		options.OutFolder = filepath.Join(t.TempDir(), "out")
-		_, err := try(t.Context(), path, options)
-		if err == nil || !strings.Contains(err.Error(), cause) {
-			t.Errorf("want %q, got %v", cause, err)
-		}
-		if _, err := os.Stat(options.OutFolder); err == nil {
-			t.Errorf("%s: the output folder was made", cause)
-		}
-	}
-}
-
-func TestAParameterFileAddsToTheSensorsThatWereFound(t *testing.T) {
-	path := flighttest.Write(t, func(bag *flighttest.Bag) { drive(bag, "/ublox/fix", flighttest.Start, 10*time.Second) })
-	added := flighttest.File(t, "power.yaml", "\ufeffsensor_selector:\r\n  ros__parameters:\r\n    gps0.power: 2\r\n")
-	result := run(t, path, replay.Options{ParametersPath: added})
-
-	if !slices.Equal(result.Sensors, []replay.SensorSource{{Name: "gps0", Type: "gps", Topic: "/ublox/fix"}}) ||
-		math.Abs(float64(result.Runs[0].EnergyJoules)-20) > 0.5 {
-		t.Errorf("got %+v with %v J", result.Sensors, result.Runs[0].EnergyJoules)
 	}
 }

@@ -84,7 +84,8 @@ func (s *score) add(t *tick, d *scheduler.Decision, position r3.Vec) {
 		s.fromFixes.add(r3.Sub(position, t.baseline.fix))
 	}
 	if t.baseline.known {
-		s.addError(r3.Sub(position, t.baseline.position), r3.Sub(d.Estimate.Velocity, t.baseline.velocity), &d.Estimate.Covariance)
+		s.addError(r3.Sub(position, t.baseline.position), r3.Sub(d.Estimate.Velocity, t.baseline.velocity),
+			&d.Estimate.Covariance)
 	}
 }
 
@@ -161,8 +162,11 @@ func (e *errorSums) result() PositionError {
 	}
 	rms := func(squares float64) Figure { return Figure(math.Sqrt(squares / float64(e.count))) }
 	return PositionError{
-		RMS: rms(e.horizontalSquares + e.verticalSquares), Horizontal: rms(e.horizontalSquares), Vertical: rms(e.verticalSquares),
-		Max: Figure(e.worst), Final: Figure(e.last),
+		RMS:        rms(e.horizontalSquares + e.verticalSquares),
+		Horizontal: rms(e.horizontalSquares),
+		Vertical:   rms(e.verticalSquares),
+		Max:        Figure(e.worst),
+		Final:      Figure(e.last),
 	}
 }
 

@@ -15,7 +15,8 @@ import (
 
 func metersApart(tick row, latitude, longitude float64) float64 {
 	frame := estimator.NewFrame(estimator.Geodetic{LatitudeDegrees: latitude, LongitudeDegrees: longitude})
-	offset := frame.ToLocal(estimator.Geodetic{LatitudeDegrees: tick.number("latitude"), LongitudeDegrees: tick.number("longitude")})
+	offset := frame.ToLocal(
+		estimator.Geodetic{LatitudeDegrees: tick.number("latitude"), LongitudeDegrees: tick.number("longitude")})
 	return math.Hypot(offset.X, offset.Y)
 }
 
@@ -56,19 +57,25 @@ func TestRealRecordingsFollowTheirTrackWithNoConfiguration(t *testing.T) {
 // wantOnTrack compares each fix after the first two seconds with the tick that follows it.
 func wantOnTrack(t *testing.T, recorded *flight.Flight, ticks []row) {
 	var fix msgs.NavSatFix
-	err := recorded.Play(t.Context(), []*flight.Stream{recorded.Sensors[0].Readings}, func(_ int, logTime time.Duration, data []byte) error {
-		for ticks[0].number("time") < logTime.Seconds() {
-			ticks = ticks[1:]
-		}
-		err := cdr.Unmarshal(data, &fix)
-		if tick := ticks[0]; tick.number("elapsed") > 2 {
-			miss, heightMiss := metersApart(tick, fix.Latitude, fix.Longitude), math.Abs(tick.number("altitude")-fix.Altitude)
-			if miss > 5 || heightMiss > 6 {
-				t.Fatalf("at %s s it is %.1f m from the fix, and %.1f m in height", tick["elapsed"], miss, heightMiss)
+	err := recorded.Play(
+		t.Context(),
+		[]*flight.Stream{recorded.Sensors[0].Readings},
+		func(_ int, logTime time.Duration, data []byte) error {
+			for ticks[0].number("time") < logTime.Seconds() {
+				ticks = ticks[1:]
 			}
-		}
-		return err
-	})
+			err := cdr.Unmarshal(data, &fix)
+			if tick := ticks[0]; tick.number("elapsed") > 2 {
+				miss, heightMiss := metersApart(tick, fix.Latitude, fix.Longitude), math.Abs(
+					tick.number("altitude")-fix.Altitude,
+				)
+				if miss > 5 || heightMiss > 6 {
+					t.Fatalf("at %s s it is %.1f m from the fix, and %.1f m in height", tick["elapsed"], miss, heightMiss)
+				}
+			}
+			return err
+		},
+	)
 	if err != nil {
 		t.Fatal(err)
 	}

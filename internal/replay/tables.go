@@ -107,7 +107,12 @@ func (r *Result) faultsTable() report.Table {
 	}
 	for _, d := range r.Runs[0].Detections {
 		table.Rows = append(table.Rows, report.Row{Missed: d.Outcome == Undetected, Cells: []string{
-			d.Fault, d.Sensor, string(d.Outcome), Figure(d.StartSeconds).String(), d.DetectSeconds.String(), d.RecoverSeconds.String(),
+			d.Fault,
+			d.Sensor,
+			string(d.Outcome),
+			Figure(d.StartSeconds).String(),
+			d.DetectSeconds.String(),
+			d.RecoverSeconds.String(),
 		}})
 	}
 	return table

@@ -120,9 +120,11 @@ func (s *study) fewestSentence(r *Result, sweep []int) string {
 		return sentence + "."
 	}
 	if found := s.fewest(r, attacked); found != noRun {
-		return fmt.Sprintf("%s; if %s, it takes %d, for %v m.", sentence, worstFail(main.Beta), r.Runs[found].Alpha, r.Runs[found].Error.RMS)
+		return fmt.Sprintf("%s; if %s, it takes %d, for %v m.", sentence, worstFail(main.Beta), r.Runs[found].Alpha,
+			r.Runs[found].Error.RMS)
 	}
-	return fmt.Sprintf("%s; if %s, even all %d %s.", sentence, worstFail(main.Beta), total, s.shortfall(&r.Runs[attacked[len(attacked)-1]]))
+	return fmt.Sprintf("%s; if %s, even all %d %s.", sentence, worstFail(main.Beta), total,
+		s.shortfall(&r.Runs[attacked[len(attacked)-1]]))
 }
 
 func worstFail(beta int) string {
@@ -142,7 +144,8 @@ func (s *study) shortfall(run *RunResult) string {
 func (s *study) runSentence(run *RunResult) string {
 	switch {
 	case run.lost():
-		return fmt.Sprintf("With %s, there is a position to score only %s of the time.", run.describe(), run.Coverage.orZero().percent())
+		return fmt.Sprintf("With %s, there is a position to score only %s of the time.", run.describe(),
+			run.Coverage.orZero().percent())
 	case run.FromFixes != nil:
 		return fmt.Sprintf("With all sensors, there is a position %s of the time.", run.Availability.percent())
 	default:
@@ -202,8 +205,11 @@ func (s *study) whyNoPosition(reference *RunResult) string {
 		case stream.Usable == 0:
 			causes = append(causes, "the GPS has no valid fix ("+stream.WhyUnusable()+")")
 		default:
-			causes = append(causes, fmt.Sprintf("of the %d valid fixes of %s, %d were fused; the first few must agree, to give an origin",
-				stream.Usable, sensor.Name, reference.Sensors[i].Fused))
+			causes = append(
+				causes,
+				fmt.Sprintf("of the %d valid fixes of %s, %d were fused; the first few must agree, to give an origin",
+					stream.Usable, sensor.Name, reference.Sensors[i].Fused),
+			)
 		}
 	}
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -25,7 +26,12 @@ func TestALongFlightKeepsItsOneBadTickAndStaysSmall(t *testing.T) {
 	const ticks, badTick = 100_000, 77_777
 	names := strings.Fields("a b c d e f g h i j k l m")
 	run := NewRun(names)
-	tick := Tick{HasEstimate: true, HasReference: true, Sigma: r3.Vec{X: 1, Y: 1, Z: 1}, Sensors: make([]SensorTick, len(names))}
+	tick := Tick{
+		HasEstimate:  true,
+		HasReference: true,
+		Sigma:        r3.Vec{X: 1, Y: 1, Z: 1},
+		Sensors:      make([]SensorTick, len(names)),
+	}
 	for i := range ticks {
 		sin, cos := math.Sincos(float64(i) / 50)
 		tick.Time, tick.Reference = time.Duration(i)*time.Second, r3.Vec{X: 100 * sin, Y: 100 * cos}
@@ -47,7 +53,8 @@ func TestALongFlightKeepsItsOneBadTickAndStaysSmall(t *testing.T) {
 	if row := drawn.Timeline.Rows[0]; row.Paths[0].Class != "area failed" || row.Duty != ">99 %" {
 		t.Errorf("the failure of one tick does not show: %+v", row)
 	}
-	if size := len(write(t, &Report{Views: []View{{Run: run}}})); size > 800_000 || len(run.buckets) > maxBuckets || len(run.outages) > maxOutages {
+	if size := len(write(t, &Report{Views: []View{{Run: run}}})); size > 800_000 || len(run.buckets) > maxBuckets ||
+		len(run.outages) > maxOutages {
 		t.Errorf("the page has %d bytes, from %d buckets and %d outages", size, len(run.buckets), len(run.outages))
 	}
 }
@@ -78,12 +85,22 @@ func TestAllTextIsEscaped(t *testing.T) {
 	var terminal strings.Builder
 	table.Print(&terminal)
 	page := write(t, &Report{
-		Title: hostile, Subtitle: hostile, Verdict: hostile, Notes: []string{hostile}, Warnings: []string{hostile},
-		Figures: []Figure{{hostile, hostile}}, Views: []View{view, view}, Marks: []Mark{{Name: hostile}}, Tables: []Table{table},
+		Title:    hostile,
+		Subtitle: hostile,
+		Verdict:  hostile,
+		Notes:    []string{hostile},
+		Warnings: []string{hostile},
+		Figures: []Figure{
+			{hostile, hostile},
+		},
+		Views:  []View{view, view},
+		Marks:  []Mark{{Name: hostile}},
+		Tables: []Table{table},
 		Sweeps: []Sweep{{Title: hostile, Lines: []Line{{hostile, []Point{{Alpha: 1}, {Alpha: 2, Lost: true}}}}}},
 	})
 
-	if strings.Contains(page, "<script") || strings.ContainsAny(page+terminal.String(), "\x1b\u202e\xff") {
+	all := page + terminal.String()
+	if strings.Contains(page, "<script") || strings.ContainsAny(all, "\x1b\u202e") || !utf8.ValidString(all) {
 		t.Error("text got out as it was")
 	}
 	if want := `&lt;/script&gt;\x1b\u202e\xff`; !strings.Contains(page, want) {
@@ -96,7 +113,8 @@ func TestRunsWithoutNumbersStillGiveAPage(t *testing.T) {
 	notFinite.Add(&Tick{HasEstimate: true, Estimate: r3.Vec{X: math.NaN(), Z: math.Inf(1)}})
 	lost := Sweep{Lines: []Line{{"greedy", []Point{{1, math.NaN(), true}}}}}
 
-	page := write(t, &Report{Verdict: "Nothing flew.", Views: []View{{Run: NewRun(nil)}, {Run: notFinite}}, Sweeps: []Sweep{lost}})
+	page := write(t,
+		&Report{Verdict: "Nothing flew.", Views: []View{{Run: NewRun(nil)}, {Run: notFinite}}, Sweeps: []Sweep{lost}})
 	if !strings.Contains(page, "<h1>Nothing flew.</h1>") || !strings.Contains(page, "Every run loses the position.") {
 		t.Error(page)
 	}

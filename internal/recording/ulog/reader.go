@@ -112,20 +112,35 @@ func (r *reader) plausible(prefix []byte) bool {
 	return stream != nil && size-idBytes >= stream.layout.loggedBytes && size-idBytes <= stream.layout.bytes
 }
 
-// resynchronize moves on to the next sync message, or to data of a known topic and of the right size.
+// resynchronize moves on to the next thing that is surely a message.
 func (r *reader) resynchronize() error {
 	for !r.in.AtEnd() {
 		if err := r.in.Skip(1); err != nil {
 			return err
 		}
-		r.damagedBytes++
-
-		next, _ := r.in.Peek(len(syncMessage))
-		if string(next) == syncMessage || len(next) == len(syncMessage) && next[2] == 'D' && r.plausible(next) {
+		if r.damagedBytes++; r.atKnownMessage() {
 			return nil
 		}
 	}
 	return r.in.Cut()
+}
+
+// atKnownMessage recognizes a sync message, data of a known topic and size, and a new topic of a known type.
+func (r *reader) atKnownMessage() bool {
+	const nameStart, maxNameBytes = prefixBytes + 1 + idBytes, 100
+	next, _ := r.in.Peek(nameStart + maxNameBytes)
+	if len(next) < len(syncMessage) {
+		return false
+	}
+
+	switch end := prefixBytes + int(le.Uint16(next)); next[2] {
+	case 'D':
+		return r.plausible(next)
+	case 'A':
+		return end > nameStart && end <= len(next) && r.formats.texts[string(next[nameStart:end])] != ""
+	default:
+		return string(next[:len(syncMessage)]) == syncMessage
+	}
 }
 
 func (r *reader) dispatch(kind byte, content []byte) error {

@@ -59,8 +59,9 @@ func TestAFixIsTheSameInOldAndNewFirmware(t *testing.T) {
 }
 
 func TestVelocityBecomesEastNorthUp(t *testing.T) {
-	messages := translate(t, "sensor_gps", "float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;bool vel_ned_valid;uint8_t fix_type;",
-		[]float32{1, 2, 3}, true, uint8(3))
+	messages := translate(t, "sensor_gps",
+		"float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;bool vel_ned_valid;uint8_t fix_type;", []float32{1, 2, 3},
+		true, uint8(3))
 	if got := messages[1].(*msgs.TwistWithCovarianceStamped).Twist.Twist.Linear; got != (msgs.Vector3{X: 2, Y: 1, Z: -3}) {
 		t.Errorf("got %+v", got)
 	}
@@ -79,7 +80,8 @@ func TestPressureIsInPascalsAtTheTimeOfItsSample(t *testing.T) {
 	}
 
 	// The standard atmosphere has 89,875 Pa at 1,000 m.
-	early := translate(t, "sensor_combined", "int32_t baro_timestamp_relative;float baro_alt_meter;", int32(-500), float32(1000))
+	early := translate(t, "sensor_combined", "int32_t baro_timestamp_relative;float baro_alt_meter;", int32(-500),
+		float32(1000))
 	if got := early[0].(*msgs.FluidPressure).FluidPressure; math.Abs(got-89875) > 2 {
 		t.Errorf("got %v Pa", got)
 	}

@@ -22,11 +22,11 @@ type recentReadings struct {
 	current, older map[reading]*Stream
 }
 
-// compare notes a stream's reading, and whether another stream just had the same. It returns true.
-func (r *recentReadings) compare(stream *Stream, value reading) bool {
+// compare notes a stream's reading, and whether another stream just had the same.
+func (r *recentReadings) compare(stream *Stream, value reading) {
 	const generationSize = 2048
 	if value == stream.previous {
-		return true
+		return
 	}
 	stream.previous = value
 	stream.distinct++
@@ -46,7 +46,6 @@ func (r *recentReadings) compare(stream *Stream, value reading) bool {
 		r.current, r.older = make(map[reading]*Stream, generationSize), r.current
 	}
 	r.current[value] = stream
-	return true
 }
 
 // sameDevice reports whether two streams of one type come from one physical sensor.

@@ -180,7 +180,8 @@ func (s *survey) addTopic(described scan.Topic, decoders []decoder) *Topic {
 	}
 
 	if s.examined++; s.examined > maxExamined {
-		s.Warn(fmt.Sprintf("%q is not examined: the limit is %d topics of the types that replay reads", topic.Name, maxExamined))
+		s.Warn(
+			fmt.Sprintf("%q is not examined: the limit is %d topics of the types that replay reads", topic.Name, maxExamined))
 		return topic
 	}
 	for _, decoder := range decoders {

@@ -59,7 +59,8 @@ func compare(t *testing.T, got flight.Inspection, want expectation) {
 			t.Errorf("%s: got %d of %s, want %d of %s", topic.Name, topic.Count, topic.Type, expected.Count, expected.Type)
 		}
 		tolerance := 0.005*expected.Meters + 0.01
-		if expected.UsableFixes > 0 && (topic.Usable != expected.UsableFixes || math.Abs(topic.CoveredMeters-expected.Meters) > tolerance) {
+		if expected.UsableFixes > 0 &&
+			(topic.Usable != expected.UsableFixes || math.Abs(topic.CoveredMeters-expected.Meters) > tolerance) {
 			t.Errorf("%s: got %d fixes over %v m, want %+v", topic.Name, topic.Usable, topic.CoveredMeters, expected)
 		}
 		for oddity, count := range expected.Oddities {

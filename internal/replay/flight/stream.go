@@ -144,8 +144,10 @@ func (s *Stream) examine(d *decoder, logTime time.Duration, data []byte, recent 
 		return
 	}
 
-	if s.examineMessage(d.message, logTime, recent) {
+	usable, value := s.examineMessage(d.message, logTime)
+	if usable {
 		s.Usable++
+		recent.compare(s, value)
 	}
 }
 
@@ -157,33 +159,34 @@ func (s *Stream) note(oddity Oddity, applies bool) bool {
 	return applies
 }
 
-func (s *Stream) examineMessage(message msgs.Message, logTime time.Duration, recent *recentReadings) (usable bool) {
+// examineMessage gives a zero reading for the types whose copies do not matter.
+func (s *Stream) examineMessage(message msgs.Message, logTime time.Duration) (usable bool, value reading) {
 	switch m := message.(type) {
 	case *msgs.NavSatFix:
 		s.examineHeader(&m.Header, logTime)
-		return s.examineFix(m) && recent.compare(s, reading{m.Latitude, m.Longitude})
+		return s.examineFix(m), reading{m.Latitude, m.Longitude}
 	case *msgs.Range:
 		s.examineHeader(&m.Header, logTime)
 		s.note(NoVariance, !(m.Variance > 0))
 		outside := s.note(OutsideLimits, m.Range < m.MinRange || m.Range > m.MaxRange)
 		valid := !s.note(NotFinite, !finite(float64(m.Range))) && (!outside || m.MaxRange <= m.MinRange)
-		return valid && recent.compare(s, stamped(m.Header, float64(m.Range)))
+		return valid, stamped(m.Header, float64(m.Range))
 	case *msgs.FluidPressure:
 		s.examineHeader(&m.Header, logTime)
 		inPascals := !s.note(NotPascals, !airPressure(m.FluidPressure))
-		return (inPascals || airPressure(100*m.FluidPressure)) && recent.compare(s, stamped(m.Header, m.FluidPressure))
+		return inPascals || airPressure(100*m.FluidPressure), stamped(m.Header, m.FluidPressure)
 	case *msgs.Altimeter:
 		s.examineHeader(&m.Header, logTime)
-		return !s.note(NotFinite, !finite(m.VerticalPosition))
+		return !s.note(NotFinite, !finite(m.VerticalPosition)), stamped(m.Header, m.VerticalPosition)
 	case *msgs.Imu:
 		s.examineHeader(&m.Header, logTime)
-		return s.examineOrientation(m)
+		return s.examineOrientation(m), reading{}
 	case *msgs.LandmarkDetections:
 		for i := range m.Detections {
 			s.TagIDs = remember(s.TagIDs, m.Detections[i].ID, maxLandmark)
 		}
 	}
-	return true
+	return true, reading{}
 }
 
 func (s *Stream) examineHeader(header *msgs.Header, logTime time.Duration) {

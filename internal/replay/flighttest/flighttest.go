@@ -121,12 +121,15 @@ func (b *Bag) Fly(length time.Duration) {
 
 		if count%2 == 0 {
 			b.Add("/imu/data", now, &msgs.Imu{
-				Header: header, Orientation: msgs.Quaternion{W: 1},
-				AngularVelocity: msgs.Vector3(noise(0.01)), LinearAcceleration: msgs.Vector3(r3.Add(noise(0.1), r3.Vec{Z: 9.81})),
+				Header:             header,
+				Orientation:        msgs.Quaternion{W: 1},
+				AngularVelocity:    msgs.Vector3(noise(0.01)),
+				LinearAcceleration: msgs.Vector3(r3.Add(noise(0.1), r3.Vec{Z: 9.81})),
 			})
 		}
 		if count%5 == 1 {
-			b.Add("/altimeter/range", now, &msgs.Range{Header: header, MaxRange: 50, Range: float32(position.Z + noise(0.05).Z)})
+			b.Add("/altimeter/range", now,
+				&msgs.Range{Header: header, MaxRange: 50, Range: float32(position.Z + noise(0.05).Z)})
 		}
 		switch count % 10 {
 		case 0:
@@ -155,7 +158,9 @@ func detections(header msgs.Header, position r3.Vec, noise func(sigma float64) r
 // Parameters returns the parameter file for the flight that Fly logs, followed by further lines.
 func Parameters(extra ...string) string {
 	origin := Site.Origin()
-	lines := []string{fmt.Sprintf("origin: [%v, %v, %v]", origin.LatitudeDegrees, origin.LongitudeDegrees, origin.AltitudeMeters)}
+	lines := []string{
+		fmt.Sprintf("origin: [%v, %v, %v]", origin.LatitudeDegrees, origin.LongitudeDegrees, origin.AltitudeMeters),
+	}
 
 	names := "gps0, gps1, altimeter"
 	for index := range Landmarks {

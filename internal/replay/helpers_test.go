@@ -1,0 +1,99 @@
+package replay_test
+
+import (
+	"context"
+	"encoding/csv"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/replay"
+	"github.com/sensorselector/sensor-selector/internal/replay/flight"
+	"github.com/sensorselector/sensor-selector/internal/replay/flighttest"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func try(ctx context.Context, path string, options replay.Options) (*replay.Result, error) {
+	recorded, err := flight.Open(ctx, path, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer recorded.Close()
+	return replay.Run(ctx, recorded, options)
+}
+
+func run(tb testing.TB, path string, options replay.Options) *replay.Result {
+	tb.Helper()
+	result, err := try(tb.Context(), path, options)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return result
+}
+
+// fly returns a flight of 13 sensors, and the options for one run of it against its ground truth.
+func fly(t *testing.T, length time.Duration, parameters ...string) (string, replay.Options) {
+	return flighttest.Write(t, func(bag *flighttest.Bag) { bag.Fly(length) }), replay.Options{
+		ParametersPath: flighttest.File(t, "uav.yaml", flighttest.Parameters(parameters...)),
+		Policies:       []string{"resilient"}, Alphas: []int{4}, TruthTopic: "/truth",
+	}
+}
+
+// drive logs one GPS at 5 Hz that goes east at 2 m/s.
+func drive(bag *flighttest.Bag, topic string, start, length time.Duration) {
+	for elapsed := time.Duration(0); elapsed < length; elapsed += 200 * time.Millisecond {
+		bag.Add(topic, start+elapsed, flighttest.Fix(start+elapsed, r3.Vec{X: 2 * elapsed.Seconds()}))
+	}
+}
+
+type row map[string]string
+
+func (r row) number(column string) float64 { return must(strconv.ParseFloat(r[column], 64)) }
+
+func readTicks(folder string) (rows []row) {
+	records := must(csv.NewReader(strings.NewReader(readFile(folder, replay.TicksFile))).ReadAll())
+	for _, record := range records[1:] {
+		values := row{}
+		for i, name := range records[0] {
+			values[name] = record[i]
+		}
+		rows = append(rows, values)
+	}
+	return rows
+}
+
+func readFile(folder, name string) string {
+	return string(must(os.ReadFile(filepath.Join(folder, name))))
+}
+
+func wantText(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("want %q in %.600q", part, text)
+		}
+	}
+}
+
+// find returns a run that has only the recording's own failures.
+func find(t *testing.T, result *replay.Result, policy string, alpha int) *replay.RunResult {
+	t.Helper()
+	for i, run := range result.Runs {
+		if run.Policy == policy && run.Alpha == alpha && run.Failures == replay.Recorded {
+			return &result.Runs[i]
+		}
+	}
+	t.Fatalf("no run of %s at α = %d", policy, alpha)
+	return nil
+}
