@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -37,10 +38,14 @@ limits apply to it. The exit status is 2 if it misses one.`,
 			if command.Flags().Changed("seed") {
 				options.Seed = &seed
 			}
-			if err := runReplay(command, args[0], options, asJSON); err != nil {
+			switch err := runReplay(command, args[0], options, asJSON); {
+			case errors.Is(err, context.Canceled):
+				return fmt.Errorf("interrupted, so no results are written: %w", context.Canceled)
+			case err != nil:
 				return printableError{err}
+			default:
+				return nil
 			}
-			return nil
 		},
 	}
 

@@ -59,10 +59,8 @@ func (r *Recording) findInFolder(folder string) error {
 			return err
 		}
 	}
-	if len(r.files) == 0 {
-		if err := r.addUnlisted(folder); err != nil {
-			return err
-		}
+	if err := r.findUnlisted(folder); err != nil {
+		return err
 	}
 
 	if len(r.files) == 0 {
@@ -115,7 +113,7 @@ func (r *Recording) addFile(path string) error {
 		r.warnings = append(r.warnings, err.Error())
 	case err != nil:
 		return err
-	case !slices.ContainsFunc(r.files, func(known *file) bool { return known.path == found.path }):
+	case !r.has(path):
 		r.files = append(r.files, found)
 	}
 	return nil
@@ -123,33 +121,43 @@ func (r *Recording) addFile(path string) error {
 
 var recordingName = regexp.MustCompile(`\.(db3|mcap|bag|ulg)(\.zstd|\.active)?$`)
 
-func (r *Recording) addUnlisted(folder string) error {
+// findUnlisted takes the files that lie in the folder if the metadata gave none, and else warns of those it left out.
+func (r *Recording) findUnlisted(folder string) error {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return err
 	}
+	slices.SortFunc(entries, func(a, b os.DirEntry) int { return cmp.Compare(padNumbers(a.Name()), padNumbers(b.Name())) })
 
-	var names []string
+	hasList := len(r.files) > 0
 	for _, entry := range entries {
-		if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-			names = append(names, entry.Name())
+		path, named := filepath.Join(folder, entry.Name()), recordingName.MatchString(entry.Name())
+		if entry.IsDir() || strings.HasPrefix(entry.Name(), ".") || r.has(path) {
+			continue
 		}
-	}
-	slices.SortFunc(names, func(a, b string) int { return cmp.Compare(padNumbers(a), padNumbers(b)) })
 
-	for _, name := range names {
-		if plain, compressed := strings.CutSuffix(name, ".zstd"); compressed && slices.Contains(names, plain) {
-			continue // The same messages twice, as ros2 bag play leaves them.
+		if hasList {
+			if named {
+				r.warnings = append(r.warnings, fmt.Sprintf("%s is not listed in %s, so it is not read", path, metadataName))
+			}
+			continue
 		}
+
 		// Other files may lie in the folder. Only one that is named like a recording has to be one.
-		path := filepath.Join(folder, name)
-		if _, err := identify(path); err == nil || recordingName.MatchString(name) {
+		if _, err := identify(path); err == nil || named {
 			if err := r.addFile(path); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// has reports whether a file is included already, maybe compressed or unpacked: ros2 bag play leaves both.
+func (r *Recording) has(path string) bool {
+	return slices.ContainsFunc(r.files, func(known *file) bool {
+		return strings.TrimSuffix(known.path, ".zstd") == strings.TrimSuffix(path, ".zstd")
+	})
 }
 
 var digits = regexp.MustCompile(`[0-9]+`)

@@ -219,6 +219,15 @@ func TestSplitFilesAreReadInOrderWhateverTheMetadata(t *testing.T) {
 	}
 }
 
+func TestAFileThatTheMetadataLeavesOutIsNamed(t *testing.T) {
+	got := must(read(t.Context(), writeFolder(t, map[string][]byte{
+		"a.mcap": mcapSample(3, false), "b.mcap": mcapSample(5, false),
+		"metadata.yaml": []byte("rosbag2_bagfile_information: {relative_file_paths: [a.mcap]}"),
+	})))
+	got.wantPrefix(t, 3, 3)
+	got.wantWarning(t, "b.mcap is not listed")
+}
+
 func TestAFolderOfSeparateFlightsIsRefused(t *testing.T) {
 	_, err := read(t.Context(), writeFolder(t, map[string][]byte{"a.ulg": ulogSample(1), "b.ulg": ulogSample(1)}))
 	if err == nil || !strings.Contains(err.Error(), "name one of them") {

@@ -54,10 +54,10 @@ func stateOf(status *scheduler.SensorStatus) report.State {
 	switch {
 	case isOut(status):
 		return report.Failed
-	case status.State == scheduler.OutOfView:
-		return report.OutOfView
 	case status.Active:
 		return report.Active
+	case status.State == scheduler.OutOfView:
+		return report.OutOfView
 	default:
 		return report.Off
 	}

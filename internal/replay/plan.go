@@ -1,7 +1,6 @@
 package replay
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -40,7 +39,7 @@ const fullStudyTicks = 400_000
 // policies nor α were given, the attacker as well. A long flight gets fewer α, and the other policies at one α.
 func (s *study) plan() (main Variant, all []Variant) {
 	sensors, tuning := len(s.config.Sensors), s.config.Scheduler.Tuning
-	policies, alphas, betas := s.Policies, s.Alphas, s.Betas
+	policies, alphas, betas := s.Policies, capped(s.Alphas, sensors), capped(s.Betas, sensors)
 	if len(policies) == 0 {
 		policies = []string{tuning.Policy.String()}
 		for _, policy := range selection.Policies() {
@@ -76,6 +75,15 @@ func (s *study) plan() (main Variant, all []Variant) {
 		}
 	}
 	return main, all
+}
+
+// capped drops the values that all mean the same: every sensor.
+func capped(values []int, sensors int) (result []int) {
+	for _, value := range values {
+		result = append(result, min(value, sensors))
+	}
+	slices.Sort(result)
+	return slices.Compact(result)
 }
 
 // preferred returns the parameters' value if the list allows it, and else the largest in the list.
@@ -181,7 +189,7 @@ func (s *study) makeLanes() error {
 
 	for i, variant := range variants {
 		// Only a run that the verdict may name needs pictures.
-		pictured := variant.Policy == AllSensors || variant.Policy == s.leadingPolicy()
+		pictured := s.inLeadingSweep(variant, main)
 		l, err := newLane(s, variant, i == 0, pictured)
 		if err != nil {
 			return fmt.Errorf("%s: %w", variant.describe(), err)
@@ -207,11 +215,14 @@ func (s *study) flownVariant() Variant {
 
 // leadingPolicy is the one whose sweep of α the verdict is about.
 func (s *study) leadingPolicy() string {
-	first := ""
 	if len(s.Policies) > 0 {
-		first = s.Policies[0]
+		return s.Policies[0]
 	}
-	return cmp.Or(first, s.config.Scheduler.Policy.String())
+	return s.config.Scheduler.Policy.String()
+}
+
+func (s *study) inLeadingSweep(v, main Variant) bool {
+	return (v.Policy == s.leadingPolicy() || v.Policy == AllSensors) && (v.Beta == main.Beta || v.isReference())
 }
 
 // describe names a run in a few words.
@@ -223,7 +234,7 @@ func (v Variant) describe() string {
 
 	switch {
 	case v.Failures == Injected:
-		return words + ", with the faults"
+		return words + ", faults injected"
 	case v.Failures == Attacked && v.Policy == AllSensors:
 		return fmt.Sprintf("%s, β = %d, attacked", words, v.Beta)
 	case v.Failures == Attacked:

@@ -71,7 +71,10 @@ const shortRows = 12
 func (r *Result) shortTable() report.Table {
 	return r.runsTable(r.runsWhere(func(i int) bool {
 		run := &r.Runs[i]
-		return len(r.Runs) <= shortRows || run.Policy == AllSensors || slices.ContainsFunc(r.featured, func(featured int) bool {
+		if len(r.Runs) <= shortRows || run.Policy == AllSensors || run.Alpha == r.Runs[0].Alpha {
+			return true
+		}
+		return slices.ContainsFunc(r.featured, func(featured int) bool {
 			other := &r.Runs[featured]
 			return run.Alpha == other.Alpha && run.Beta == other.Beta && run.Failures == other.Failures
 		})

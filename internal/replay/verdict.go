@@ -57,8 +57,7 @@ func (s *study) findings(r *Result) (sentences []string) {
 // sweep returns the runs of the leading policy at the main β, in order of α, up to the one with all sensors.
 func (s *study) sweep(r *Result, failures Failures) (runs []int) {
 	for i, run := range r.Runs {
-		inSweep := run.Policy == s.leadingPolicy() || run.Policy == AllSensors
-		if inSweep && run.Failures == failures && (run.Beta == r.Runs[0].Beta || run.isReference()) {
+		if run.Failures == failures && s.inLeadingSweep(run.Variant, r.Runs[0].Variant) {
 			runs = append(runs, i)
 		}
 	}
@@ -119,12 +118,14 @@ func (s *study) fewestSentence(r *Result, sweep []int) string {
 	if main.Failures == Attacked || len(attacked) == 0 {
 		return sentence + "."
 	}
-	if found := s.fewest(r, attacked); found != noRun {
-		return fmt.Sprintf("%s; if %s, it takes %d, for %v m.", sentence, worstFail(main.Beta), r.Runs[found].Alpha,
-			r.Runs[found].Error.RMS)
+	condition := "if " + worstFail(main.Beta)
+	if main.Failures == Injected {
+		condition = "if instead " + worstFail(main.Beta)
 	}
-	return fmt.Sprintf("%s; if %s, even all %d %s.", sentence, worstFail(main.Beta), total,
-		s.shortfall(&r.Runs[attacked[len(attacked)-1]]))
+	if found := s.fewest(r, attacked); found != noRun {
+		return fmt.Sprintf("%s; %s, it takes %d, for %v m.", sentence, condition, r.Runs[found].Alpha, r.Runs[found].Error.RMS)
+	}
+	return fmt.Sprintf("%s; %s, even all %d %s.", sentence, condition, total, s.shortfall(&r.Runs[attacked[len(attacked)-1]]))
 }
 
 func worstFail(beta int) string {
