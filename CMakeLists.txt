@@ -11,6 +11,9 @@ ament_package_xml() # Sets sensor_selector_VERSION.
 include(cmake/find_go.cmake)
 find_go(go "${PROJECT_SOURCE_DIR}/go.mod")
 
+# Humble's Python generator searches anew and prefers any python3.6, such as pyenv's shim. Give it ament's Python.
+set(PYTHON_EXECUTABLE "${Python3_EXECUTABLE}" CACHE FILEPATH "The Python for the generated messages")
+
 # Interfaces. A base folder before the colon makes msgs/msg/Selection.msg into sensor_selector/msg/Selection.
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/msgs" msgs/msg/*.msg)
 list(TRANSFORM messages PREPEND "${PROJECT_SOURCE_DIR}/msgs:")
