@@ -12,7 +12,7 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/staging"
 )
 
-const experimentFigure = "figure1.png"
+const experimentFigure = "figure1.svg"
 
 func newExperimentCommand() *cobra.Command {
 	var (
@@ -26,7 +26,7 @@ func newExperimentCommand() *cobra.Command {
 		Long: `Experiment repeats Section V of "Resilient Monotone Sequential Maximization".
 A UAV lands with 11 of its 13 sensors, and loses the worst 1, 4, 7 or 10 of them
 at every step. It prints the expected LQG cost of each policy, and writes
-figure1.png and its curves, costs.csv.`,
+figure1.svg and its curves, costs.csv.`,
 		Example: "  sensor-selector experiment --seed 7 --out out/experiment",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -81,6 +83,11 @@ func configureNode(args *rosargs.Args) (*node.Config, error) {
 }
 
 func runNode(ctx context.Context, args *rosargs.Args, config *node.Config, console io.Writer) error {
+	// The node's heap is small and makes little garbage. Go's default would let it grow by 4 MB before collecting.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
+
 	rosNode, err := openNode(args, ros.NamesFromArgs(args, node.DefaultName), console)
 	if err != nil {
 		return err

@@ -3,11 +3,12 @@ package experiment
 import (
 	"bytes"
 	"context"
+	"encoding/xml"
 	"errors"
-	"image/png"
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -99,26 +100,42 @@ func TestRunRefusesBadSettingsAndStopsWhenCanceled(t *testing.T) {
 	}
 }
 
-func TestEachPanelOfTheFigureShowsAlgorithm1(t *testing.T) {
+func TestEachPanelOfTheFigureShowsEveryPolicy(t *testing.T) {
 	var file bytes.Buffer
 	if err := mustRun(t, Settings{Runs: 1, Steps: 3}).WriteFigure(&file); err != nil {
 		t.Fatal(err)
 	}
-	image, err := png.Decode(&file)
-	if err != nil {
+	var figure struct {
+		Panels []struct {
+			Texts []string `xml:"text"`
+			Paths []struct {
+				Class string `xml:"class,attr"`
+				Data  string `xml:"d,attr"`
+			} `xml:"path"`
+		} `xml:"g"`
+	}
+	if err := xml.Unmarshal(file.Bytes(), &figure); err != nil {
 		t.Fatal(err)
 	}
 
-	var bluePixels [2][2]int
-	size := image.Bounds().Size()
-	for y := range size.Y {
-		for x := range size.X {
-			if image.At(x, y) == lineStyles[selection.Resilient].Color {
-				bluePixels[2*y/size.Y][2*x/size.X]++
+	// A curve starts in the lower left corner, and takes its three steps to the right edge.
+	curve := regexp.MustCompile(`^M0 240(L[\d.]+ [\d.]+){2}L370 [\d.]+$`)
+	var got string
+	for _, panel := range figure.Panels {
+		got += panel.Texts[0] + ":"
+		for _, path := range panel.Paths {
+			if curve.MatchString(path.Data) {
+				got += " " + path.Class
 			}
 		}
+		got += "\n"
 	}
-	if min(bluePixels[0][0], bluePixels[0][1], bluePixels[1][0], bluePixels[1][1]) < 100 { // The legend alone has fewer.
-		t.Errorf("pixels of its color, by panel: %v", bluePixels)
+
+	var want string
+	for _, beta := range []string{"10", "7", "4", "1"} {
+		want += "α = 11, β = " + beta + ": exact resilient greedy random\n"
+	}
+	if got != want {
+		t.Errorf("the figure has\n%swant\n%s", got, want)
 	}
 }
