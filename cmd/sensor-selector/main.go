@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -17,16 +18,15 @@ var version string
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// After the first signal asks for a clean exit, a second one ends the process at once.
-	context.AfterFunc(ctx, stop)
+	// The first signal asks for a clean exit, and one that comes a while later ends the process at once.
+	// One that follows closely must not: launch forwards the SIGINT that the process group has had already.
+	context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, stop) })
 
 	root := newRootCommand()
 	if len(os.Args) > 1 && os.Args[1] == "--ros-args" { // As a plain launch action starts it.
 		root.SetArgs(append([]string{"node"}, os.Args[1:]...))
 	}
-	err := root.ExecuteContext(ctx)
-	stop()
-	if err != nil {
+	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "sensor-selector:", err)
 		os.Exit(exitStatus(err))
 	}

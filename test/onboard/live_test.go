@@ -52,6 +52,7 @@ func TestSignalEndsTheNodeCleanlyWithEverySensorOn(t *testing.T) {
 			if err := h.process.Process.Signal(signal); err != nil {
 				t.Fatal(err)
 			}
+			_ = h.process.Process.Signal(signal) // Launch forwards one that the node has had already.
 			h.await("the last message", func() bool { return len(said) == 2 })
 			if err := h.process.Wait(); err != nil || said[0] || !said[1] {
 				t.Errorf("it ended with %v, having said %v", err, said)
