@@ -61,17 +61,12 @@ func TestSignalEndsTheNodeCleanlyWithEverySensorOn(t *testing.T) {
 	}
 }
 
-// replayedTicks replays a flight recorder's file, and fails unless every selection in it is repeated.
-func replayedTicks(t *testing.T, file string) int {
+// replayedTicks replays a flight recorder's file, and returns the number of its ticks.
+func replayedTicks(t *testing.T, file string, options ...string) int {
 	t.Helper()
-	var stderr strings.Builder
-	command := exec.Command(must(program()), "replay", file, "--require-match", "--json", "--out", t.TempDir())
-	command.Stderr = &stderr
-	output, err := command.Output()
-
 	var result struct{ Recorder struct{ Ticks int } }
-	if err != nil || json.Unmarshal(output, &result) != nil {
-		t.Fatalf("%v\n%s", err, &stderr)
+	if err := json.Unmarshal(run(t, append([]string{"replay", file, "--json"}, options...)...), &result); err != nil {
+		t.Fatal(err)
 	}
 	return result.Recorder.Ticks
 }
@@ -108,7 +103,7 @@ func TestRecordedFlightReplaysTickForTick(t *testing.T) {
 	if err := h.process.Process.Signal(syscall.SIGINT); err != nil || h.process.Wait() != nil {
 		t.Fatal("the node did not end cleanly")
 	}
-	if got := replayedTicks(t, file); got < ticks {
+	if got := replayedTicks(t, file, "--require-match"); got < ticks {
 		t.Errorf("the replay has %d ticks, but %d were published", got, ticks)
 	}
 }
@@ -123,7 +118,7 @@ func TestKilledNodeLeavesAReadableRecording(t *testing.T) {
 		t.Fatal(err)
 	}
 	_ = h.process.Wait()
-	if got := replayedTicks(t, file); got < 50 {
+	if got := replayedTicks(t, file, "--require-match"); got < 50 {
 		t.Errorf("only %d ticks are left", got)
 	}
 }
