@@ -149,7 +149,9 @@ func (f fleet) dump(t *testing.T) {
 		t.Errorf("got:\n%s\nwant:\n%s", got, want)
 	}
 
-	f.ros2(t, words("param load "+uav3, path), "Set parameter alpha successful", "rate is read-only")
+	// The new alpha is below the old beta. This is not the dump, as Humble's `param load` fails on an empty string.
+	tuning := writeFile(t, uav3+": {ros__parameters: {alpha: 2, beta: 1, rate: 20.0}}")
+	f.ros2(t, words("param load "+uav3, tuning), "alpha successful", "beta successful", "rate is read-only")
 	third.interrupt(t)
 }
 
