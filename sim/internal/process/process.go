@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
@@ -23,6 +24,9 @@ const (
 // watchdogScript leads the process group. Its input ends when this process does, even by SIGKILL, and it
 // then kills the group. Unlike a parent-death signal, that reaches the children's children too.
 const watchdogScript = `trap '' INT TERM HUP; read -r _; kill -s KILL 0`
+
+// colorCodes are what Gazebo writes even to a file.
+var colorCodes = regexp.MustCompile("\x1b\\[[0-9;]*m")
 
 // Group is a set of processes that end together.
 type Group struct {
@@ -101,7 +105,7 @@ func (g *Group) failure(name, what string, status error) error {
 		what += " (" + status.Error() + ")"
 	}
 	text, _ := os.ReadFile(g.logPath(name)) // Without the log there is only less to quote.
-	lines := strings.Split(strings.TrimSpace(string(text)), "\n")
+	lines := strings.Split(strings.TrimSpace(colorCodes.ReplaceAllString(string(text), "")), "\n")
 	lines = lines[max(0, len(lines)-quotedLines):]
 	return fmt.Errorf("%s %s; %s ends with:\n  %s", name, what, g.logPath(name), strings.Join(lines, "\n  "))
 }

@@ -84,7 +84,7 @@ func TestAnEarlyExitEndsTheContextWithItsLastWords(t *testing.T) {
 	}
 	defer group.Close()
 
-	if err := group.Start("node", exec.Command("/bin/sh", "-c", "echo out of luck >&2; exit 3")); err != nil {
+	if err := group.Start("node", exec.Command("/bin/sh", "-c", "echo 'out of \x1b[1;31mluck' >&2; exit 3")); err != nil {
 		t.Fatal(err)
 	}
 	<-ctx.Done()
