@@ -4,6 +4,7 @@ package fastdds_test
 
 import (
 	"context"
+	"net"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -96,7 +97,15 @@ func TestAgainstCycloneDDS(t *testing.T) {
 		expect("gps1 -2 47.25 3.5 2\n")
 	})
 
+	// As on Humble with ROS_LOCALHOST_ONLY=1, and with other processes on the domain's first ports.
 	domain := newDomain(t)
+	domain.Environment.Network.NoMulticast = false
+	for _, offset := range []int{10, 11, 12, 13} {
+		port := 7400 + 250*domain.Environment.Network.Domain + offset
+		socket := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: port}))
+		t.Cleanup(func() { check(t, socket.Close()) })
+	}
+
 	server := newNode(t, domain.Environment, "server")
 	check(t, must(server.Advertise("~/enable", &msgs.Bool{}, ros.LatchedQoS)).Publish(&msgs.Bool{Data: true}))
 	serveEcho(t, server)

@@ -272,6 +272,14 @@ func TestNodesThatShouldNotMeetDoNot(t *testing.T) {
 	}
 }
 
+func TestALongLivedProcessCanStillBeFound(t *testing.T) {
+	env := newDomain(t).Environment
+	for range 33 { // More participants than peers have ports to look at.
+		check(t, must(fastdds.Open(env.Network)).Close())
+	}
+	connect(t, newNode(t, env, "talker"), newNode(t, env, "listener"), "fix", ros.DefaultQoS, func(*msgs.String) {})
+}
+
 func TestAProfilesFileThatCannotBeReadIsAnError(t *testing.T) {
 	options := newDomain(t).Environment.Network
 	options.Private, options.ProfilesFile = false, filepath.Join(t.TempDir(), "profiles.xml")

@@ -20,6 +20,9 @@ constexpr uint32_t receive_buffer_bytes = 4 << 20;
 // Sent only while a sample is unacknowledged. The default of 3 s is how long a lost last sample would stay lost.
 constexpr int64_t heartbeat_period_ns = 100'000'000;
 
+constexpr auto any_address = "0.0.0.0";
+constexpr auto multicast_group = "239.255.0.1";
+
 inline Duration duration(int64_t ns) {
   return {static_cast<int32_t>(ns / 1'000'000'000), static_cast<uint32_t>(ns % 1'000'000'000)};
 }
@@ -54,24 +57,54 @@ inline void set_transports(fast::DomainParticipantQos &qos, const shim_options &
   qos.transport().use_builtin_transports = false;
 }
 
-inline void set_discovery(fast::DomainParticipantQos &qos, const shim_options &options) {
-  auto &builtin = qos.wire_protocol().builtin;
-  auto add_peer = [&](const std::string &address, uint32_t port) {
-    rtps::Locator_t locator(port);
-    rtps::IPLocator::setIPv4(locator, address);
-    builtin.initialPeersList.push_back(locator);
-  };
+inline rtps::Locator_t locator(const std::string &address, uint32_t port) {
+  rtps::Locator_t made(port);
+  rtps::IPLocator::setIPv4(made, address);
+  return made;
+}
 
-  std::istringstream peers(options.peers);
-  for (std::string address; peers >> address;) add_peer(address, 0);  // Port 0 stands for each participant's.
+inline bool is_udp_only(const fast::DomainParticipantQos &qos) {
+  const auto &transports = qos.transport().user_transports;
+  return std::all_of(transports.begin(), transports.end(), [](const auto &descriptor) {
+    return dynamic_cast<transport::UDPv4TransportDescriptor *>(descriptor.get()) != nullptr;
+  });
+}
+
+// Listens from the domain's first ports upward, on the first that are free. Fast DDS would normally do the same, but
+// locators that it chooses itself it chooses again at each set_qos, and then also advertises ports that others hold.
+// And 2.9 starts higher with each participant of a process, until it is past the ports that peers look at.
+inline void set_locators(fast::DomainParticipantQos &qos, const shim_options &options) {
+  auto &wire = qos.wire_protocol();
+  auto &multicast = wire.builtin.metatrafficMulticastLocatorList;
+  auto &unicast = wire.builtin.metatrafficUnicastLocatorList;
+  const bool udp_only = is_udp_only(qos);
+  const uint32_t first_port = wire.port.getUnicastPort(options.domain, 0);
 
   if (options.no_multicast) {
-    // With no locator at all, Fast DDS would add its multicast one.
-    builtin.metatrafficMulticastLocatorList.clear();
-    builtin.metatrafficUnicastLocatorList.push_back(rtps::Locator_t());
-  } else if (*options.peers) {
-    // Naming any peer replaces the multicast group, unless that is named too.
-    add_peer("239.255.0.1", qos.wire_protocol().port.getMulticastPort(options.domain));
+    multicast.clear();
+    unicast.push_back(locator(any_address, first_port));
+  } else if (udp_only && multicast.empty() && unicast.empty()) {
+    multicast.push_back(locator(multicast_group, wire.port.getMulticastPort(options.domain)));
+    unicast.push_back(locator(any_address, first_port));
+  }
+
+  if (udp_only && wire.default_multicast_locator_list.empty() && wire.default_unicast_locator_list.empty()) {
+    const uint32_t data_port = first_port - wire.port.offsetd1 + wire.port.offsetd3;
+    wire.default_unicast_locator_list.push_back(locator(any_address, data_port));
+  }
+}
+
+inline void set_discovery(fast::DomainParticipantQos &qos, const shim_options &options) {
+  auto &builtin = qos.wire_protocol().builtin;
+  std::istringstream peers(options.peers);
+  for (std::string address; peers >> address;) {
+    builtin.initialPeersList.push_back(locator(address, 0));  // Port 0 stands for each participant's.
+  }
+
+  // Naming any peer replaces the multicast group, unless that is named too.
+  if (*options.peers && !options.no_multicast) {
+    const uint32_t port = qos.wire_protocol().port.getMulticastPort(options.domain);
+    builtin.initialPeersList.push_back(locator(multicast_group, port));
   }
 
   if (options.alone) {
@@ -82,6 +115,7 @@ inline void set_discovery(fast::DomainParticipantQos &qos, const shim_options &o
 inline fast::DomainParticipantQos participant_qos(const shim_options &options) {
   auto qos = profile(options);
   set_transports(qos, options);
+  set_locators(qos, options);
   set_discovery(qos, options);
 
   qos.name(options.name);

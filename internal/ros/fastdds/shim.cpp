@@ -223,6 +223,8 @@ shim_result shim_new_reader(shim_participant *self, shim_topic topic, uintptr_t 
 void shim_announce(shim_participant *self) {
   std::lock_guard<std::mutex> lock(self->announcing);
   auto qos = self->participant->get_qos();
+  if (!is_udp_only(qos)) return;  // See set_locators.
+
   auto text = qos.user_data().data_vec();
   text.resize(text.back() == 0 ? text.size() - 1 : text.size() + 1);
   qos.user_data().data_vec(text);
