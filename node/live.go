@@ -129,7 +129,14 @@ func (l *live) subscribe() {
 		}
 		subscription, err := l.ros.SubscribeCDR(in.topic, in.message, qos, func(data []byte) { l.receive(in, data) })
 		l.note(err)
-		l.watches = append(l.watches, &watch{subscription: subscription, received: &in.received, maySleep: isFailures})
+
+		w := &watch{subscription: subscription, received: &in.received, maySleep: isFailures}
+		for i, sensor := range l.config.Sensors {
+			if sensor.Topic == in.topic || sensor.VelocityTopic == in.topic {
+				w.sensors = append(w.sensors, i)
+			}
+		}
+		l.watches = append(l.watches, w)
 	}
 
 	if l.config.UseSimTime {

@@ -160,6 +160,17 @@ func TestBestEffortSensorsAreHeardAndSilentOrMistypedOnesAreNamed(t *testing.T) 
 	})
 }
 
+func TestDriverThatIsSwitchedOffMayBeSilent(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGround(t)
+		g.launch("/uav", "sensors: [gps, baro], alpha: 1, gps.always_on: true")
+		must(g.Advertise("/uav/baro/pressure", &msgs.FluidPressure{}, ros.SensorQoS))
+		g.spin(time.Minute)
+		g.wantLogged("nothing has arrived on /uav/gps/fix", 1)
+		g.wantLogged("nothing has arrived on /uav/baro/pressure", 0)
+	})
+}
+
 func TestSimulatedTimeWaitsForTheClock(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		g := newGround(t)

@@ -20,15 +20,21 @@ const (
 type watch struct {
 	subscription *ros.Subscription
 	received     *uint64
-	maySleep     bool // Silence is good news on this topic.
+	maySleep     bool  // Silence is good news on this topic.
+	sensors      []int // Those that it serves. While they are all off, their driver may rightly be silent.
 
+	expected     time.Duration // For how long its publisher should have been sending.
 	warnedSilent bool
 	mismatches   []string
 	dropped      uint64
 }
 
 func (l *live) watchInputs(running time.Duration) {
+	isOn := func(sensor int) bool { return l.core.outgoing.enabled[sensor] }
 	for _, w := range l.watches {
+		if len(w.sensors) == 0 || slices.ContainsFunc(w.sensors, isOn) {
+			w.expected += watchPeriod
+		}
 		for _, warning := range w.check(running) {
 			l.log.Warn(warning)
 		}
@@ -47,10 +53,12 @@ func (w *watch) check(running time.Duration) (warnings []string) {
 	}
 	w.mismatches = mismatches
 
-	if running >= silentTopicTime && *w.received == 0 && !w.maySleep && !w.warnedSilent {
+	connected := w.subscription.Matched() > 0
+	overdue := w.expected >= silentTopicTime || !connected && running >= silentTopicTime
+	if overdue && *w.received == 0 && !w.maySleep && !w.warnedSilent {
 		w.warnedSilent = true
 		cause := "nobody publishes it"
-		if w.subscription.Matched() > 0 {
+		if connected {
 			cause = "its publisher is silent"
 		} else if len(mismatches) > 0 {
 			cause = "its publisher does not match"
