@@ -171,17 +171,7 @@ func (s *study) readFaults() (err error) {
 	if s.faults, err = fault.Read(s.FaultsPath); err != nil {
 		return err
 	}
-	return fault.NewEngine(s.faultSensors(), 0).Add(0, s.faults...)
-}
-
-func (s *study) faultSensors() (sensors []fault.Sensor) {
-	for _, sensor := range s.config.Sensors {
-		sensors = append(sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.Topic, ID: sensor.LandmarkID})
-		if sensor.VelocityTopic != "" {
-			sensors = append(sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.VelocityTopic})
-		}
-	}
-	return sensors
+	return fault.NewEngine(fault.SensorsOf(s.config), 0).Add(0, s.faults...)
 }
 
 func (s *study) sensorNames() (names []string) {

@@ -62,7 +62,7 @@ func (s *study) faultEnd(f fault.Fault, sensor string) time.Duration {
 }
 
 func (s *study) targets(f fault.Fault) []string {
-	targets, _ := f.Targets(s.faultSensors()) // readFaults has checked them.
+	targets, _ := f.Targets(fault.SensorsOf(s.config)) // readFaults has checked them.
 	return targets
 }
 

@@ -176,7 +176,7 @@ func (l *lane) followClock(t *tick) error {
 	if l.injector != nil && start == l.injectorStart {
 		return nil
 	}
-	l.injector, l.injectorStart = fault.NewEngine(l.study.faultSensors(), l.study.config.Scheduler.Seed), start
+	l.injector, l.injectorStart = fault.NewEngine(fault.SensorsOf(l.study.config), l.study.config.Scheduler.Seed), start
 	return l.injector.Add(start, l.faults...)
 }
 

@@ -31,14 +31,7 @@ var inputKinds = []msgs.Message{
 
 // Describe returns the selector that has this configuration.
 func Describe(config *node.Config) (Selector, error) {
-	selector := Selector{Name: config.Name, SimTime: config.UseSimTime}
-	for _, sensor := range config.Sensors {
-		selector.Sensors = append(selector.Sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.Topic, ID: sensor.LandmarkID})
-		if sensor.VelocityTopic != "" {
-			selector.Sensors = append(selector.Sensors, fault.Sensor{Name: sensor.Name, Topic: sensor.VelocityTopic})
-		}
-	}
-
+	selector := Selector{Name: config.Name, Sensors: fault.SensorsOf(config), SimTime: config.UseSimTime}
 	core, err := node.NewCore(config, node.Outputs{}, nil)
 	if err != nil {
 		return Selector{}, err
