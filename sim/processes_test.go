@@ -24,7 +24,8 @@ func TestOverDDS(t *testing.T) {
 	for _, scenario := range []string{"gps-jamming", "worst-case"} {
 		t.Run(scenario+" flies as in one process", func(t *testing.T) {
 			result, status := sitl(t, scenario, "--seed", "3")
-			if diff := cmp.Diff(fly(t, sim.Options{Scenario: scenario, Seed: 3}), result, ignoreRun); diff != "" || status != 0 {
+			if diff := cmp.Diff(fly(t, sim.Options{Scenario: scenario, Seed: 3}), result, ignoreRun); diff != "" ||
+				status != 0 {
 				t.Errorf("status %d, and -in process +over DDS:\n%s", status, diff)
 			}
 		})

@@ -163,8 +163,10 @@ func TestBadInputIsRefusedBeforeAnythingIsWritten(t *testing.T) {
 
 		`mine.yaml:2: no sensor is called "gps7"`: {Scenario: writeScenario(t, "faults:\n- {kind: nan, sensors: gps7}")},
 		"mine.yaml:3": {Scenario: writeScenario(t, "parameters:\n  beta: 1\n  alpha: -4")},
-		"mine.yaml:3: use_sim_time cannot be changed":     {Scenario: writeScenario(t, "parameters:\n  beta: 1\n  use_sim_time: no")},
-		"mine.yaml:2: altimeter.topic cannot be changed:": {Scenario: writeScenario(t, "parameters:\n  altimeter: {topic: x}")},
+		"mine.yaml:3: use_sim_time cannot be changed": {Scenario: writeScenario(t,
+			"parameters:\n  beta: 1\n  use_sim_time: no")},
+		"mine.yaml:2: altimeter.topic cannot be changed:": {Scenario: writeScenario(t,
+			"parameters:\n  altimeter: {topic: x}")},
 	} {
 		options.Out = filepath.Join(t.TempDir(), "out")
 		if _, err := sim.Fly(t.Context(), options); err == nil || !strings.Contains(err.Error(), want) {

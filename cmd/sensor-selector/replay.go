@@ -51,7 +51,8 @@ limits apply to it. The exit status is 2 if it misses one.`,
 
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&options.OutFolder, "out", "", "write report.html, ticks.csv, results.mcap and summary.json to this `DIR`")
+	flags.StringVar(&options.OutFolder, "out", "",
+		"write report.html, ticks.csv, results.mcap and summary.json to this `DIR`")
 	flags.BoolVar(&asJSON, "json", false, "print JSON instead of tables")
 	flags.StringVar(&options.ParametersPath, "params", "", "the node's parameter `FILE`")
 	flags.StringVar(&options.NodeName, "node", "/sensor_selector",
@@ -63,7 +64,8 @@ limits apply to it. The exit status is 2 if it misses one.`,
 	flags.StringVar(&options.FaultsPath, "faults", "", "inject the faults of a fault or scenario `FILE`")
 	flags.BoolVar(&options.Attacker, "attacker", false, "remove the worst beta sensors of every selection")
 	flags.Uint64Var(&seed, "seed", 0, "seed for injected faults and the random policy (default: the parameter)")
-	flags.StringVar(&options.TruthTopic, "truth", "", "score against this `TOPIC` (default: against the all-sensors estimate)")
+	flags.StringVar(&options.TruthTopic, "truth", "",
+		"score against this `TOPIC` (default: against the all-sensors estimate)")
 	flags.Float64Var(&options.ToleranceMeters, "tolerance", 0.5,
 		"the RMS error in `METERS` that fewer sensors may add and still be enough")
 
@@ -73,7 +75,8 @@ limits apply to it. The exit status is 2 if it misses one.`,
 	flags.Var(limit{&limits.MinAvailability}, "min-availability", "the least `SHARE` of ticks with a position, from 0 to 1")
 	flags.Var(limit{&limits.MaxDetectSeconds}, "max-detection-time",
 		"limit on the time to detect each injected fault, in `SECONDS`")
-	flags.Var(limit{&limits.MaxFailures}, "max-failures", "limit on the `NUMBER` of times that a sensor is benched or reported")
+	flags.Var(limit{&limits.MaxFailures}, "max-failures",
+		"limit on the `NUMBER` of times that a sensor is benched or reported")
 	flags.BoolVar(&limits.RequireMatch, "require-match", false, "a flight recorder file must replay to its own selections")
 	return command
 }

@@ -67,7 +67,8 @@ func TestReplayTellsAMissedLimitFromAnError(t *testing.T) {
 			status = exitStatus(err)
 		}
 		files, _ := os.ReadDir(out)
-		if hasResult := want != 1; status != want || json.Valid([]byte(output)) != hasResult || (len(files) == 4) != hasResult {
+		if hasResult := want != 1; status != want || json.Valid([]byte(output)) != hasResult ||
+			(len(files) == 4) != hasResult {
 			t.Errorf("%s: exit status %d (%v) with %d files, want %d", arguments, status, err, len(files), want)
 		}
 	}

@@ -39,7 +39,8 @@ SCENARIO is a YAML file, or one of:
 			options.Scenario = args[0]
 			for _, name := range parameterFlags {
 				if flag := command.Flags().Lookup(name); flag.Changed {
-					options.Parameters = append(options.Parameters, strings.ReplaceAll(name, "-", "_")+":="+flag.Value.String())
+					options.Parameters = append(options.Parameters,
+						strings.ReplaceAll(name, "-", "_")+":="+flag.Value.String())
 				}
 			}
 			if !quiet {

@@ -94,7 +94,9 @@ func (r *Recording) readMetadata(folder string) []string {
 	}
 
 	for _, entry := range content.Bag.Topics {
-		r.listed = append(r.listed, scan.Topic{Name: entry.Topic.Name, Type: entry.Topic.Type, Encoding: entry.Topic.Encoding})
+		r.listed = append(r.listed, scan.Topic{
+			Name: entry.Topic.Name, Type: entry.Topic.Type, Encoding: entry.Topic.Encoding,
+		})
 	}
 	return content.Bag.Files
 }

@@ -69,7 +69,8 @@ func FuzzMetadata(f *testing.F) {
 		"  topics_with_message_count:\n    - topic_metadata: {name: /data, type: a/b, serialization_format: cdr}\n"))
 	bag := mcapSample(2, false)
 	f.Fuzz(func(t *testing.T, metadata []byte) {
-		if got, err := read(t.Context(), writeFolder(t, map[string][]byte{"metadata.yaml": metadata, "a.mcap": bag})); err == nil {
+		if got, err := read(t.Context(),
+			writeFolder(t, map[string][]byte{"metadata.yaml": metadata, "a.mcap": bag})); err == nil {
 			got.wantPrefix(t, 2, 2)
 		}
 	})

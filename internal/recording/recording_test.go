@@ -81,7 +81,9 @@ func TestZerosAfterAPowerLossAreACut(t *testing.T) {
 }
 
 func TestACutZstdFileGivesItsWholeBlocks(t *testing.T) {
-	for name, data := range map[string][]byte{"mcap": mcapSample(6000, false), "db3": databaseSample(t, 0, 4000, slices.Clone)} {
+	for name, data := range map[string][]byte{
+		"mcap": mcapSample(6000, false), "db3": databaseSample(t, 0, 4000, slices.Clone),
+	} {
 		t.Run(name, func(t *testing.T) {
 			packed := zstdOf(data)
 			got := must(readBytes(t, packed[:len(packed)*3/4]))

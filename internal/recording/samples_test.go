@@ -67,7 +67,8 @@ func mcapRecord(op byte, parts ...[]byte) []byte {
 
 // mcapOfChunk has one chunk without a checksum, as other writers make them.
 func mcapOfChunk(compression string, claimedSize int, stored []byte) []byte {
-	chunk := mcapRecord(0x06, make([]byte, 16), u64(claimedSize), u32(0), block([]byte(compression)), u64(len(stored)), stored)
+	chunk := mcapRecord(0x06, make([]byte, 16), u64(claimedSize), u32(0), block([]byte(compression)), u64(len(stored)),
+		stored)
 	return slices.Concat([]byte(mcap.Magic), chunk, mcapRecord(0x02, make([]byte, 20)), []byte(mcap.Magic))
 }
 
@@ -130,7 +131,8 @@ func bagSample(count int, compression string) []byte {
 		if compression == "lz4" {
 			stored = lz4Of(records)
 		}
-		chunks = append(chunks, bagRecord(stored, "op=\x05", "compression="+compression, "size="+string(u32(len(records))))...)
+		chunks = append(chunks, bagRecord(stored, "op=\x05", "compression="+compression,
+			"size="+string(u32(len(records))))...)
 	}
 	return append(bagStart(len(bagStart(0))+len(chunks)), chunks...)
 }

@@ -112,7 +112,8 @@ func TestWrongOptionsAreRefusedWithTheCause(t *testing.T) {
 		"beta is 3":                        {Alphas: []int{2}, Betas: []int{3}},
 		"uav.yaml:1":                       {ParametersPath: parameters("alhpa: 2")},
 		"NavSatFix on /gps7/fix":           {ParametersPath: parameters("sensors: [gps7]")},
-		`no sensor is called "gps9"`:       {FaultsPath: flighttest.File(t, "f.yaml", "faults: [{kind: dropout, sensors: [gps9]}]")},
+		`no sensor is called "gps9"`: {FaultsPath: flighttest.File(t, "f.yaml",
+			"faults: [{kind: dropout, sensors: [gps9]}]")},
 	} {
 		options.OutFolder = filepath.Join(t.TempDir(), "out")
 		_, err := try(t.Context(), path, options)

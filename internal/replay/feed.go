@@ -206,7 +206,8 @@ func (f *feed) drain() error {
 
 func (f *feed) warnings() (warnings []string) {
 	if f.rewinds > 0 {
-		warnings = append(warnings, fmt.Sprintf("the log's clock runs backwards, which resets the node (times: %d)", f.rewinds))
+		warnings = append(warnings, fmt.Sprintf("the log's clock runs backwards, which resets the node (times: %d)",
+			f.rewinds))
 	}
 	if f.silences > 0 {
 		warnings = append(

@@ -46,7 +46,8 @@ func differenceOf(flown, replayed *msgs.Selection) string {
 		{"worst_removal", flown.WorstRemoval, replayed.WorstRemoval},
 	} {
 		if !slices.Equal(set.flown, set.replayed) {
-			return fmt.Sprintf("%s was %.200s in flight and is %v in the replay", set.name, fmt.Sprint(set.flown), set.replayed)
+			return fmt.Sprintf("%s was %.200s in flight and is %v in the replay", set.name, fmt.Sprint(set.flown),
+				set.replayed)
 		}
 	}
 	return ""

@@ -170,7 +170,10 @@ func TestLimitsJudgeTheMainRun(t *testing.T) {
 		limits replay.Limits
 		passes bool
 	}{
-		{replay.Limits{MaxErrorMeters: new(10.0), MaxRMSErrorMeters: new(2.0), MinAvailability: new(0.8), MaxFailures: new(0.0)}, true},
+		{
+			replay.Limits{MaxErrorMeters: new(10.0), MaxRMSErrorMeters: new(2.0), MinAvailability: new(0.8), MaxFailures: new(0.0)},
+			true,
+		},
 		{replay.Limits{MaxErrorMeters: new(0.01)}, false},
 		{replay.Limits{MaxRMSErrorMeters: new(0.01)}, false},
 		{replay.Limits{MinAvailability: new(1.0)}, false},
@@ -178,7 +181,9 @@ func TestLimitsJudgeTheMainRun(t *testing.T) {
 	} {
 		options.Limits = c.limits
 		// With no ground truth and all sensors, a limit must not be met by comparing a run with itself.
-		for _, result := range []*replay.Result{run(t, path, options), run(t, path, replay.Options{Policies: []string{"all"}, Limits: c.limits})} {
+		for _, result := range []*replay.Result{
+			run(t, path, options), run(t, path, replay.Options{Policies: []string{"all"}, Limits: c.limits}),
+		} {
 			if result.Passed != c.passes || strings.HasPrefix(result.Verdict, "A limit is missed") == c.passes {
 				t.Errorf("%+v: %s", result.Checks, result.Verdict)
 			}

@@ -39,7 +39,8 @@ type truthSource struct {
 }
 
 func canBeTruth(stream *flight.Stream) bool {
-	return stream.Usable > 0 && (stream.Is(&msgs.NavSatFix{}) || stream.Is(&msgs.Odometry{}) || stream.Is(&msgs.PoseStamped{}))
+	return stream.Usable > 0 && (stream.Is(&msgs.NavSatFix{}) || stream.Is(&msgs.Odometry{}) ||
+		stream.Is(&msgs.PoseStamped{}))
 }
 
 func (s *study) findTruth() error {
@@ -55,7 +56,8 @@ func (s *study) findTruth() error {
 	}
 
 	var choices []string
-	for _, stream := range slices.DeleteFunc(s.flight.Streams(), func(stream *flight.Stream) bool { return !canBeTruth(stream) }) {
+	for _, stream := range slices.DeleteFunc(s.flight.Streams(),
+		func(stream *flight.Stream) bool { return !canBeTruth(stream) }) {
 		if slices.Contains([]string{stream.Topic.Name, stream.Name, stream.Name[1:]}, s.TruthTopic) {
 			s.useGroundTruth(stream)
 			return nil
@@ -75,8 +77,9 @@ func (s *study) useGroundTruth(stream *flight.Stream) {
 	s.addSource(stream, asTruth)
 
 	if s.truth.needsAlignment {
-		s.warnings = append(s.warnings, fmt.Sprintf("origin is not set, so %s is taken as east, north and up, and shifted to "+
-			"fit the first %v of the all-sensors estimate", stream.Topic.Name, alignmentTime))
+		s.warnings = append(s.warnings,
+			fmt.Sprintf("origin is not set, so %s is taken as east, north and up, and shifted to "+
+				"fit the first %v of the all-sensors estimate", stream.Topic.Name, alignmentTime))
 	}
 }
 
@@ -202,7 +205,9 @@ func (b *baseliner) baseline(t *tick, estimate *scheduler.Estimate) baseline {
 		}
 		truth, truthKnown = r3.Add(truth, b.shift), truthKnown && b.shiftSamples > 0
 	}
-	return baseline{frame: b.frame, known: truthKnown, position: truth, velocity: t.truth.velocity, attainable: estimate.Valid}
+	return baseline{
+		frame: b.frame, known: truthKnown, position: truth, velocity: t.truth.velocity, attainable: estimate.Valid,
+	}
 }
 
 // align keeps a running mean of the difference, and then holds it.

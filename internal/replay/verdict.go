@@ -31,7 +31,8 @@ func (s *study) conclude(r *Result) {
 	}
 
 	if s.flight.Recorder != nil && len(r.Runs) > 2 {
-		sentences = append(sentences, "A driver that the node switched off recorded nothing, so to other runs it looks failed.")
+		sentences = append(sentences,
+			"A driver that the node switched off recorded nothing, so to other runs it looks failed.")
 	}
 	r.Verdict, r.Notes = sentences[0], append([]string{}, sentences[1:]...)
 }
@@ -123,7 +124,8 @@ func (s *study) fewestSentence(r *Result, sweep []int) string {
 		condition = "if instead " + worstFail(main.Beta)
 	}
 	if found := s.fewest(r, attacked); found != noRun {
-		return fmt.Sprintf("%s; %s, it takes %d, for %v m.", sentence, condition, r.Runs[found].Alpha, r.Runs[found].Error.RMS)
+		return fmt.Sprintf("%s; %s, it takes %d, for %v m.", sentence, condition, r.Runs[found].Alpha,
+			r.Runs[found].Error.RMS)
 	}
 	return fmt.Sprintf("%s; %s, even all %d %s.", sentence, condition, total, s.shortfall(&r.Runs[attacked[len(attacked)-1]]))
 }

@@ -121,7 +121,9 @@ func TestRunsWithoutNumbersStillGiveAPage(t *testing.T) {
 }
 
 func TestNumbersKeepAboutThreeDigits(t *testing.T) {
-	for value, want := range map[float64]string{0: "0.00", 0.0123: "0.012", 1.234: "1.23", 9.999: "10.0", -123.4: "-123", math.Inf(1): "–"} {
+	for value, want := range map[float64]string{
+		0: "0.00", 0.0123: "0.012", 1.234: "1.23", 9.999: "10.0", -123.4: "-123", math.Inf(1): "–",
+	} {
 		if got := Number(value); got != want {
 			t.Errorf("Number(%v) = %q, want %q", value, got, want)
 		}

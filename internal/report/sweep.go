@@ -75,7 +75,8 @@ func drawSweep(c *chart, sweep Sweep) {
 			}
 			scored = true
 			p.to(alpha, height)
-			c.mark(alpha, height, class, "", fmt.Sprintf("%s, α = %d: %s m", line.Name, point.Alpha, Number(point.ErrorMeters)))
+			c.mark(alpha, height, class, "",
+				fmt.Sprintf("%s, α = %d: %s m", line.Name, point.Alpha, Number(point.ErrorMeters)))
 		}
 		c.draw("line "+class, p)
 	}

@@ -192,7 +192,9 @@ func TestClearEndsFaultsOnTheNamedSensorsOnly(t *testing.T) {
 
 func TestTheAttackerRemovesTheWorstRemovalForOneTick(t *testing.T) {
 	engine := newTestEngine(t, "{kind: attack, announce: true}")
-	first := &msgs.Selection{Header: msgs.Header{Stamp: msgs.NewTime(time.Second)}, WorstRemoval: []string{"gps0", "landmark1"}}
+	first := &msgs.Selection{
+		Header: msgs.Header{Stamp: msgs.NewTime(time.Second)}, WorstRemoval: []string{"gps0", "landmark1"},
+	}
 
 	expect(t, engine.Observe(first, 2*time.Second),
 		report(time.Second, msgs.Failures{Sensors: first.WorstRemoval, Reason: "injected attack"}))

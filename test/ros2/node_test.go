@@ -143,7 +143,8 @@ func (f fleet) dump(t *testing.T) {
 	want := strings.Replace(f.ros2(t, words("param dump "+uav1), "- altimeter"), uav1, uav3, 1)
 	path := writeFile(t, want)
 
-	third := f.start(t, words("ros2 run sensor_selector sensor-selector node --ros-args -r __ns:=/uav3 --params-file", path)...)
+	third := f.start(t, words("ros2 run sensor_selector sensor-selector node --ros-args -r __ns:=/uav3 --params-file",
+		path)...)
 	f.awaitROS2(t, "node list", uav3)
 	if got := f.ros2(t, words("param dump "+uav3)); got != want {
 		t.Errorf("got:\n%s\nwant:\n%s", got, want)

@@ -90,18 +90,21 @@ func TestPressureIsInPascalsAtTheTimeOfItsSample(t *testing.T) {
 func TestAttitudeFollowsREP103(t *testing.T) {
 	// Heading north, with the nose 30° up.
 	sin, cos := math.Sincos(math.Pi / 12)
-	q := translate(t, "vehicle_attitude", "float[4] q;", []float32{float32(cos), 0, float32(sin), 0})[0].(*msgs.Imu).Orientation
+	q := translate(t, "vehicle_attitude", "float[4] q;",
+		[]float32{float32(cos), 0, float32(sin), 0})[0].(*msgs.Imu).Orientation
 	rotation := r3.Rotation{Real: q.W, Imag: q.X, Jmag: q.Y, Kmag: q.Z}
 
 	forwardAndLeft := []r3.Vec{rotation.Rotate(r3.Vec{X: 1}), rotation.Rotate(r3.Vec{Y: 1})}
-	if diff := cmp.Diff([]r3.Vec{{Y: math.Sqrt(3) / 2, Z: 0.5}, {X: -1}}, forwardAndLeft, cmpopts.EquateApprox(0, 1e-6)); diff != "" {
+	if diff := cmp.Diff([]r3.Vec{{Y: math.Sqrt(3) / 2, Z: 0.5}, {X: -1}}, forwardAndLeft,
+		cmpopts.EquateApprox(0, 1e-6)); diff != "" {
 		t.Error(diff)
 	}
 }
 
 func TestARangefinderThatLooksAheadIsMarked(t *testing.T) {
 	for orientation, frame := range map[uint8]string{25: "", 0: FrameNotDownward} {
-		got := translate(t, "distance_sensor", "float current_distance;uint8_t orientation;", float32(4), orientation)[0].(*msgs.Range)
+		got := translate(t, "distance_sensor",
+			"float current_distance;uint8_t orientation;", float32(4), orientation)[0].(*msgs.Range)
 		if got.Range != 4 || got.Header.FrameID != frame {
 			t.Errorf("orientation %d: got %+v", orientation, got)
 		}

@@ -84,7 +84,8 @@ func TestSensorsOfRealRecordingsCountOnce(t *testing.T) {
 		"ulog_no_gps_fix":           px4,
 		"fmt_ulog_small":            px4,
 		"fmt_ulog_appended":         {"baro0": "sensor_combined/0"},
-		"ulog_quad_rangefinder":     {"gps0": "vehicle_gps_position/0", "baro0": "vehicle_air_data/0", "range0": "distance_sensor/0"},
+		"ulog_quad_rangefinder": {"gps0": "vehicle_gps_position/0", "baro0": "vehicle_air_data/0",
+			"range0": "distance_sensor/0"},
 	} {
 		if diff := cmp.Diff(want, sensorTopics(open(t, flighttest.Shared(t, name)))); diff != "" {
 			t.Errorf("%s: %s", name, diff)

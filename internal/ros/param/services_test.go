@@ -65,7 +65,8 @@ func TestDescribeGivesUnitRangeAndWhetherItCanChange(t *testing.T) {
 			IntegerRange: []msgs.IntegerRange{{FromValue: 1, ToValue: 100, Step: 1}}},
 		{Name: "beta", Type: msgs.ParameterInteger, Description: "Failures to survive.", AdditionalConstraints: "at least 0"},
 		{Name: "rate", Type: msgs.ParameterDouble, Description: "[Hz] Ticks.", ReadOnly: true,
-			AdditionalConstraints: "above 0 and at most 1000", FloatingPointRange: []msgs.FloatingPointRange{{ToValue: 1000}}},
+			AdditionalConstraints: "above 0 and at most 1000",
+			FloatingPointRange:    []msgs.FloatingPointRange{{ToValue: 1000}}},
 	}
 	got := set.Describe(&msgs.DescribeParametersRequest{Names: []string{"alpha", "beta", "rate"}})
 	if diff := cmp.Diff(want, got.Descriptors); diff != "" {

@@ -16,7 +16,8 @@ func (s *Set) reviewUnusedSettings() (warnings []string, mistakes []error) {
 
 		if effect, isStandard := standardEffect(setting); isStandard {
 			if effect != "" {
-				warnings = append(warnings, locate(setting.Source, fmt.Errorf("%s %s", printable(setting.Key), effect)).Error())
+				warnings = append(warnings,
+					locate(setting.Source, fmt.Errorf("%s %s", printable(setting.Key), effect)).Error())
 			}
 			continue
 		}

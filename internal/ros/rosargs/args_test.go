@@ -61,7 +61,11 @@ func TestCommandLinesThatLaunchReallyWrites(t *testing.T) {
 				"sensors.weights": []float64{1, 0.5}, "timeout": 1.0, "tiny": 1e-9, "use_sim_time": true,
 			},
 		},
-		{Node: "/sensor_selector", Remaps: []Remap{{From: "a", To: "b"}}, Values: values{"use_sim_time": true, "x": int64(1)}},
+		{
+			Node:   "/sensor_selector",
+			Remaps: []Remap{{From: "a", To: "b"}},
+			Values: values{"use_sim_time": true, "x": int64(1)},
+		},
 		{
 			Node: "/uav1/selector", Remaps: []Remap{{From: "fix", To: "/gps1/fix"}},
 			Values: values{"timeout": 0.25, "names": []string{"gps1", "gps2"}},

@@ -38,8 +38,9 @@ func TestValuesGetTheTypesThatRclGivesThem(t *testing.T) {
 func TestSectionsMatchNodesAsInRclcpp(t *testing.T) {
 	const matchesOwn, matchesShared, matchesNot = "own", "shared", "none"
 	for pattern, want := range map[string]string{
-		"/fleet/uav1/n": matchesOwn, "fleet/uav1/n": matchesOwn, "/fleet: {uav1: {n": matchesOwn, "/: {fleet/uav1/n": matchesOwn,
-		"/**/n": matchesOwn, "/*/*/n": matchesOwn, "/fleet/**/uav1/n": matchesOwn, "/**: {n": matchesOwn,
+		"/fleet/uav1/n": matchesOwn, "fleet/uav1/n": matchesOwn, "/fleet: {uav1: {n": matchesOwn,
+		"/: {fleet/uav1/n": matchesOwn,
+		"/**/n":            matchesOwn, "/*/*/n": matchesOwn, "/fleet/**/uav1/n": matchesOwn, "/**: {n": matchesOwn,
 		"/**": matchesShared, "/fleet/**": matchesShared, "/fleet/uav1/*": matchesShared,
 		"n": matchesNot, "/*": matchesNot, "/*/n": matchesNot, "/fleet/uav1": matchesNot, "/**/nn": matchesNot,
 	} {
@@ -63,7 +64,8 @@ func TestAFileForAnotherNodeOrForNoneWarns(t *testing.T) {
 		"# nothing yet\n":              start,
 		"---\n":                        start,
 	} {
-		if _, warnings, err := ParseYAML([]byte(text), "uav.yaml", "/uav1/n"); err != nil || !cmp.Equal(warnings, []string{want}) {
+		if _, warnings, err := ParseYAML([]byte(text), "uav.yaml", "/uav1/n"); err != nil ||
+			!cmp.Equal(warnings, []string{want}) {
 			t.Errorf("%q: got %q, %v", text, warnings, err)
 		}
 	}

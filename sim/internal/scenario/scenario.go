@@ -95,7 +95,9 @@ func readParameters(value yamlfile.Value, stem string) (settings []param.Setting
 			continue
 		}
 
-		text, err := yaml.Marshal(map[string]any{"node": map[string]any{"ros__parameters": map[string]any{key: entry.Node()}}})
+		text, err := yaml.Marshal(map[string]any{
+			"node": map[string]any{"ros__parameters": map[string]any{key: entry.Node()}},
+		})
 		var read []param.Setting
 		if err == nil {
 			read, _, err = rosargs.ParseYAML(text, "", "/node")

@@ -66,7 +66,8 @@ func checkReading(t *testing.T, frame vehicle.Frame, m msgs.Message, command r3.
 		attitude := vehicle.Rotation(m.Orientation)
 		near(t, "the IMU's nose", attitude.Rotate(r3.Vec{X: 1}), truth.Attitude.Rotate(r3.Vec{X: 1}), 0.03)
 		if frame.Time > time.Second {
-			near(t, "specific force", attitude.Rotate(r3.Vec(m.LinearAcceleration)), r3.Add(command, r3.Vec{Z: site.Gravity}), 0.9)
+			near(t, "specific force", attitude.Rotate(r3.Vec(m.LinearAcceleration)),
+				r3.Add(command, r3.Vec{Z: site.Gravity}), 0.9)
 		}
 	case *msgs.LandmarkDetections:
 		if seen, want := len(m.Detections), len(vehicle.InView(truth)); seen == 0 || math.Abs(float64(seen-want)) > 1 {
