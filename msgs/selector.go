@@ -4,6 +4,7 @@ package msgs
 type Selection struct {
 	Header Header
 	Tick   uint64
+	Resets uint64
 
 	Policy string
 	Alpha  uint32

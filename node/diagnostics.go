@@ -57,6 +57,7 @@ func (c *Core) describeNode(status *msgs.DiagnosticStatus, d *scheduler.Decision
 		msgs.KeyValue{Key: "origin", Value: origin},
 		figure("horizontal sigma [m]", math.Sqrt(max(e.Covariance[0][0], e.Covariance[1][1]))),
 		figure("vertical sigma [m]", math.Sqrt(e.Covariance[2][2])),
+		count("resets", d.Resets),
 		count("ticks", d.Tick),
 		count("missed ticks", d.MissedTicks),
 		count("unusable messages", unusable),

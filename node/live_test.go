@@ -40,7 +40,7 @@ func newGround(t *testing.T) *ground {
 func (g *ground) launch(namespace, parameters string) {
 	must(ros.Subscribe(g.Node, namespace+"/sensor_selector/selection", ros.DefaultQoS, func(m *msgs.Selection) {
 		g.selections[namespace] = append(g.selections[namespace], msgs.Selection{
-			Header: m.Header, Tick: m.Tick, Policy: m.Policy, Active: slices.Clone(m.Active),
+			Header: m.Header, Tick: m.Tick, Resets: m.Resets, Policy: m.Policy, Active: slices.Clone(m.Active),
 		})
 	}))
 
@@ -97,8 +97,8 @@ func TestLiveNodeTicksAtItsRateAndResets(t *testing.T) {
 		var response msgs.TriggerResponse
 		g.call("reset", &msgs.TriggerRequest{}, &response)
 		g.spin(20 * time.Millisecond)
-		if got := g.latest("/uav").Tick; got != 1 || !response.Success {
-			t.Errorf("tick %d after %+v, want 1", got, response)
+		if got := g.latest("/uav"); got.Tick != 1 || got.Resets != 1 || !response.Success {
+			t.Errorf("got %+v after %+v, want tick 1 and one reset", got, response)
 		}
 	})
 }

@@ -80,6 +80,7 @@ func (c *Core) selectionMessage(d *scheduler.Decision, decisionTime time.Duratio
 	*m = msgs.Selection{
 		Header: c.header(d),
 		Tick:   d.Tick,
+		Resets: d.Resets,
 		Policy: d.Policy.String(),
 		Alpha:  uint32(d.Alpha),
 		Beta:   uint32(d.Beta),

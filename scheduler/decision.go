@@ -14,6 +14,7 @@ type Decision struct {
 	Tuning
 	Tick        uint64 // Counts from 1, and starts again after a reset.
 	Time        time.Duration
+	Resets      uint64 // The number of [FilterReset] events so far. It never starts again.
 	MissedTicks uint64 // Since the last reset.
 
 	Active         []int

@@ -23,7 +23,7 @@ const (
 	// A report that is further than this from its arrival was stamped on some other clock.
 	reportHorizon = time.Hour
 
-	maxOutages = 64 // For one sensor, counting those that are scheduled and those just over.
+	maxOutages = 64 // For one sensor, beyond one for each tick of the late window.
 )
 
 // outage is a time in which a sensor's readings do not count.
@@ -61,14 +61,16 @@ func (s *Scheduler) Report(stamp Stamp, failure Failure) {
 	}
 }
 
-// tickAround returns the span of the tick in which a time falls. For the running tick it has no end yet,
-// and starts at that time, because the time may yet turn out to be the start of the next.
+// tickAround returns the span of the tick in which a time falls. The running tick has no end yet,
+// and a time that is not past may still turn out to belong to a later one.
 func (s *Scheduler) tickAround(t time.Duration) interval {
 	next, _ := slices.BinarySearch(s.recentTicks, t+1)
-	switch next {
-	case len(s.recentTicks):
+	switch {
+	case t >= s.now:
 		return interval{t, forever}
-	case 0:
+	case next == len(s.recentTicks):
+		return interval{min(t, s.lastTick()), forever}
+	case next == 0:
 		return interval{t, s.recentTicks[0]}
 	default:
 		return interval{s.recentTicks[next-1], s.recentTicks[next]}
@@ -89,15 +91,15 @@ func (s *Scheduler) addOutage(sensor *sensor, added outage) {
 	}
 
 	sensor.outages = append(sensor.outages, added)
-	if len(sensor.outages) > maxOutages {
+	if limit := maxOutages + len(s.recentTicks); len(sensor.outages) > limit {
 		// Those nearest to now matter most.
 		slices.SortStableFunc(sensor.outages, func(a, b outage) int {
 			return cmp.Compare(a.distanceFrom(s.now), b.distanceFrom(s.now))
 		})
-		if sensor.outages[maxOutages].from > s.now {
+		if sensor.outages[len(sensor.outages)-1].from > s.now {
 			s.announce(Warning, sensor.index, "too many failures are scheduled; dropping the last")
 		}
-		sensor.outages = sensor.outages[:maxOutages]
+		sensor.outages = sensor.outages[:limit]
 	}
 }
 

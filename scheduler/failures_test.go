@@ -111,3 +111,16 @@ func TestAttackerWhoIsReportedBenchesNothing(t *testing.T) {
 	r.wantCalm()
 	r.wantWithin(3, 3)
 }
+
+func TestRemovalsHoldForReadingsThatComeAWholeWindowLate(t *testing.T) {
+	config := vehicle("gps", "altimeter")
+	config.TickPeriod = 10 * ms
+	r := newRig(t, config, 6)
+	r.source("altimeter").latency = 950 * ms
+	r.eachTick = func(*scheduler.Decision) { r.report("altimeter", r.now, scheduler.Failure{}) }
+	r.fly(5 * second)
+
+	if counts := r.status("altimeter").Counts; counts.Received < 40 || counts.Ignored != counts.Received {
+		t.Errorf("want every reading ignored, got %+v", counts)
+	}
+}

@@ -86,6 +86,7 @@ func TestOnlySensorThatJumpsIsFollowedAfterAnAnnouncedReset(t *testing.T) {
 	r.wantEvent(scheduler.SensorOut, "gps", "position jumped", 10*second, 11*second)
 	r.wantEvent(scheduler.FilterReset, "gps", "position is reset", 12*second, 13*second)
 	r.wantNear("the error", r.miss().X, 20, 1.5)
+	r.wantNear("the count of resets", float64(r.decision.Resets), 1, 0)
 }
 
 func TestShortJumpOfTheOnlySensorNeedsNoReset(t *testing.T) {

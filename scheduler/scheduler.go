@@ -26,6 +26,7 @@ type Scheduler struct {
 	planner *planner
 
 	flight
+	resets   uint64
 	events   []Event
 	decision Decision
 }
@@ -79,9 +80,9 @@ func (s *Scheduler) Tune(tuning Tuning) error {
 // Reset forgets the estimate, a learned origin, every failure and all that was measured of the sensors.
 // The tuning stays. The next tick announces the reset with its reason.
 func (s *Scheduler) Reset(reason string) {
-	now := s.now
+	s.events = s.events[:0]
+	s.announce(FilterReset, NoSensor, "reset: "+reason)
 	s.forget()
-	s.events = append(s.events[:0], Event{Time: now, Kind: FilterReset, Sensor: NoSensor, Message: "reset: " + reason})
 }
 
 // forget works in place, because a reading that is being handled may hold pointers to its sensor.
@@ -133,7 +134,8 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 	s.plan(filter, d)
 	s.describeSensors(filter, d)
 
-	d.Tuning, d.Tick, d.Time, d.MissedTicks = s.config.Tuning, s.ticks, s.now, s.missedTicks
+	d.Tuning, d.Time = s.config.Tuning, s.now
+	d.Tick, d.MissedTicks, d.Resets = s.ticks, s.missedTicks, s.resets
 	d.Events, s.events = s.events, d.Events[:0]
 	return d
 }
@@ -178,6 +180,9 @@ func (s *Scheduler) lastTick() time.Duration {
 }
 
 func (s *Scheduler) announce(kind EventKind, sensor int, message string) {
+	if kind == FilterReset {
+		s.resets++
+	}
 	if len(s.events) < maxEvents {
 		s.events = append(s.events, Event{Time: s.now, Kind: kind, Sensor: sensor, Message: message})
 	}

@@ -2,6 +2,7 @@
 
 std_msgs/Header header
 uint64 tick                  # Counts from 1, and starts again after a reset.
+uint64 resets                # Grows whenever the estimate jumps or starts afresh, so that a controller can tell.
 
 string policy                # resilient, greedy, random or exact.
 uint32 alpha                 # The most sensors that may run.
