@@ -3,7 +3,6 @@ package node
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -66,7 +65,7 @@ func (c *Core) describeNode(status *msgs.DiagnosticStatus, d *scheduler.Decision
 
 func describeSensor(status *msgs.DiagnosticStatus, s *scheduler.SensorStatus) {
 	status.Level = msgs.DiagnosticOK
-	if slices.Contains([]scheduler.State{scheduler.Benched, scheduler.Reported}, s.State) {
+	if s.State.Failed() {
 		status.Level = msgs.DiagnosticError
 	}
 

@@ -27,11 +27,10 @@ type live struct {
 	recorder *recorder.Recorder
 	setupErr error // The first failure to make a publisher, a subscription or a service.
 
-	tuning   scheduler.Tuning // What the core has been given.
-	simTime  time.Duration
-	hasClock bool
-	enable   []*ros.Publisher
-	watches  []*watch
+	tuning  scheduler.Tuning // What the core has been given.
+	simTime time.Duration
+	enable  []*ros.Publisher
+	watches []*watch
 }
 
 // Run is the live node. It returns nil once ctx has ended and every sensor has been switched back on.
@@ -143,7 +142,7 @@ func (l *live) subscribe() {
 		clocks := new(uint64)
 		subscription, err := ros.Subscribe(l.ros, clockTopic, ros.SensorQoS, func(m *msgs.Clock) {
 			*clocks++
-			l.simTime, l.hasClock = m.Clock.Duration(), true
+			l.simTime = m.Clock.Duration()
 			l.core.TickIfDue(l.simTime)
 		})
 		l.note(err)
@@ -155,7 +154,7 @@ func (l *live) receive(in *input, data []byte) {
 	now := l.simTime
 	if !l.config.UseSimTime {
 		now = max(time.Duration(l.ros.Arrival().UnixNano()), l.core.lastTick)
-	} else if !l.hasClock && in != l.core.reports {
+	} else if !l.core.started && in != l.core.reports {
 		in.received++ // No sensor is on before the first tick.
 		return
 	}

@@ -69,6 +69,9 @@ func (s State) String() string {
 	return [...]string{"usable", "out of view", "benched", "reported failed"}[s]
 }
 
+// Failed reports whether a sensor in this state is out, by report or by detection.
+func (s State) Failed() bool { return s == Benched || s == Reported }
+
 // SensorStatus is one sensor's health.
 type SensorStatus struct {
 	Name   string

@@ -55,8 +55,9 @@ func (s *Scheduler) weigh(sensor *sensor, r *reading) {
 
 	first, end := r.axes()
 	r.claimed = r.noise[first][first]
+	excess := sensor.track.excess(r)
 	for axis := first; axis < end; axis++ {
-		r.noise[axis][axis] += sensor.track.excess(r)
+		r.noise[axis][axis] += excess
 	}
 
 	prior := s.timeline.at(r.taken)
@@ -81,8 +82,10 @@ func (s *Scheduler) weigh(sensor *sensor, r *reading) {
 }
 
 func (s *Scheduler) judge(sensor *sensor, r *reading, c *comparison, prior *estimator.Filter) {
-	if !s.config.DetectFaults {
+	if sensor.state == OutOfView {
 		s.readmit(sensor, "it is seen")
+	}
+	if !s.config.DetectFaults {
 		s.fuse(sensor, r)
 		return
 	}
@@ -90,10 +93,6 @@ func (s *Scheduler) judge(sensor *sensor, r *reading, c *comparison, prior *esti
 	p := r.mainPlane()
 	sensor.gateMeters = math.Sqrt(s.gates[p]) * c.sigma[p]
 	sensor.opinion.note(s.now, r, c)
-	if sensor.state == OutOfView {
-		s.readmit(sensor, "it is seen")
-	}
-
 	if sensor.state == Usable {
 		s.check(sensor, r, c, prior)
 	} else {

@@ -67,6 +67,7 @@ func onEarth(g estimator.Geodetic) bool {
 
 // velocityStream is the velocity that a GPS may give beside its fixes. It runs, and fails, with them.
 type velocityStream struct {
+	name           string
 	clock          sourceClock
 	stamps         recentStamps
 	last           time.Duration // When one was last fused.
@@ -79,7 +80,7 @@ type velocityStream struct {
 func (s *Scheduler) ObserveVelocity(index int, stamp Stamp, velocity r3.Vec, variance [3]float64) {
 	sensor := s.sensorOfKind(index, GPS)
 	stream := &sensor.velocity
-	taken, timely := s.place(&stream.clock, stamp, sensor.Name+"'s velocity")
+	taken, timely := s.place(&stream.clock, stamp, stream.name)
 	if !sensor.screen(taken, timely, &stream.stamps) {
 		return
 	}

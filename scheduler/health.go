@@ -72,7 +72,7 @@ func newHealth() health {
 }
 
 // covers reports whether the sensor is healthy and has a say in a plane.
-func (s *sensor) covers(p plane) bool { return s.state == Usable && !s.announced && s.proven[p] }
+func (s *sensor) covers(p plane) bool { return s.usable() && s.proven[p] }
 
 // covered reports whether any other sensor does.
 func (s *Scheduler) covered(p plane, except *sensor) bool {

@@ -234,7 +234,7 @@ func (s *Scheduler) describeSensors(filter *estimator.Filter, d *Decision) {
 		if reason, out := sensor.reportedAt(s.now); out {
 			status.State, status.Reason = Reported, reason
 		}
-		if status.State == Benched || status.State == Reported {
+		if status.State.Failed() {
 			d.Failed = append(d.Failed, i)
 		}
 	}

@@ -66,7 +66,7 @@ func newSensors(configs []Sensor) ([]sensor, []estimator.Offset) {
 			Sensor: &configs[i], index: i, switchedOn: never, levelled: never, cadence: newCadence(configs[i].Period),
 		}
 		s.health = newHealth()
-		s.velocity.last, s.velocity.suspendedUntil = never, never
+		s.velocity = velocityStream{name: s.Name + "'s velocity", last: never, suspendedUntil: never}
 
 		for axis := s.firstAxis(); axis <= up; axis++ {
 			if model := s.offsetModel(axis); model != (estimator.Offset{}) {

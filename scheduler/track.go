@@ -24,6 +24,7 @@ const (
 	maxTrackGap            = 2500 * time.Millisecond
 	jitterCap              = 3 * 3
 	jitterSamples          = 40 // The length of its average.
+	roughSamples           = 9  // So many give a rough jitter, and leave it quick to adapt.
 )
 
 // gpsStepMeters allows for a solution that moves when the satellites change.
@@ -43,7 +44,7 @@ func (t *track) test(kind Kind, r *reading) (surprise r3.Vec, abrupt bool) {
 
 	// Until the jitter is well measured, the claimed noise stands in for it.
 	jitter := t.jitter
-	if t.samples < jitterSamples/4 {
+	if t.samples <= roughSamples {
 		jitter = max(jitter, t.claimed)
 	}
 	return surprise, r.mainPlane().length(surprise) > limit.meters+swerveMeters+limit.jitterSigmas*math.Sqrt(gain*jitter)
@@ -96,12 +97,12 @@ func (t *track) shift(by r3.Vec) {
 }
 
 // forget starts the line again, and lets the jitter adapt quickly.
-func (t *track) forget() { t.points, t.samples = 0, min(t.samples, jitterSamples/4-1) }
+func (t *track) forget() { t.points, t.samples = 0, min(t.samples, roughSamples) }
 
 // excess is how much noisier than it claims the sensor has been lately [m²]. The jitter is itself noisy,
 // so it counts only beyond twice the claim.
 func (t *track) excess(r *reading) float64 {
-	if t.samples < jitterSamples/4-1 {
+	if t.samples < roughSamples {
 		return 0
 	}
 	return max(0, t.jitter-2*r.claimed)

@@ -83,7 +83,7 @@ func (s *study) watchFaults() (watches []*faultWatch) {
 
 func (w *faultWatch) follow(elapsed time.Duration, d *scheduler.Decision) {
 	status := &d.Sensors[w.sensor]
-	out := isOut(status)
+	out := status.State.Failed()
 	if elapsed < w.start {
 		w.wasOut = out
 		return

@@ -52,7 +52,7 @@ func (p *picture) add(t *tick, d *scheduler.Decision, position r3.Vec, againstFi
 
 func stateOf(status *scheduler.SensorStatus) report.State {
 	switch {
-	case isOut(status):
+	case status.State.Failed():
 		return report.Failed
 	case status.Active:
 		return report.Active

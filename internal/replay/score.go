@@ -105,10 +105,10 @@ func (s *score) addSensors(elapsed time.Duration, d *scheduler.Decision) {
 			sensor.onTicks++
 		}
 
-		if isOut(status) && !sensor.failed {
+		if status.State.Failed() && !sensor.failed {
 			sensor.failures++
 		}
-		if sensor.failed = isOut(status); sensor.failed {
+		if sensor.failed = status.State.Failed(); sensor.failed {
 			sensor.failedTicks++
 		}
 
@@ -117,10 +117,6 @@ func (s *score) addSensors(elapsed time.Duration, d *scheduler.Decision) {
 		}
 		sensor.fused = status.Counts.Fused - min(status.Counts.Withdrawn, status.Counts.Fused)
 	}
-}
-
-func isOut(status *scheduler.SensorStatus) bool {
-	return status.State == scheduler.Benched || status.State == scheduler.Reported
 }
 
 func (s *score) addError(position, velocity r3.Vec, covariance *[6][6]float64) {
