@@ -67,6 +67,10 @@ type Config struct {
 	// LookAheadBudget counts the steps of one filter that a protection limit may spend on forecasts in a tick.
 	// Zero is [DefaultLookAheadBudget].
 	LookAheadBudget int
+
+	// CauseProbabilities gives, by the names of [Config.CauseNames], the prior probability that a cause lies.
+	// One that is not listed has 1. A smaller one shrinks its term of the level, or waives it.
+	CauseProbabilities map[string]float64
 }
 
 // DefaultLookAheadBudget plans for half a dozen devices in two or three ticks.

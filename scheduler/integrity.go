@@ -26,4 +26,25 @@ type Protection struct {
 
 	// OutOfReach says that no set of sensors can hold the plane's limit in [Budget], so the best one runs.
 	OutOfReach bool
+
+	// Terms has one for "no fault", which comes first, and one for each cause that has been heard in this plane.
+	// The level is the largest.
+	Terms []Term
+
+	// LimitedBy is the cause of the largest term, or of one that is not available. It is empty for "no fault".
+	LimitedBy string
+
+	// Remedy says in a sentence what would give a level. It is empty while there is one.
+	Remedy string
+}
+
+// Term is how far off the estimate may be if one cause is the liar: |x − xₕ| + k·σₕ, where xₕ and σₕ are those of
+// the subfilter that leaves the cause out.
+type Term struct {
+	Cause     string // Empty for "no fault".
+	Available bool   // The subfilter has a position. If not, the lengths are zero.
+
+	Meters           float64
+	SeparationMeters float64 // |x − xₕ|
+	SigmaMeters      float64 // σₕ
 }

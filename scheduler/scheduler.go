@@ -34,6 +34,7 @@ type Scheduler struct {
 	rooms
 
 	decision Decision
+	levels   [2]blame.Protection
 
 	// The reading in hand.
 	testimony blame.Testimony
@@ -55,6 +56,7 @@ type rooms struct {
 
 	ticks, missedTicks uint64
 	excusedUntil       time.Duration
+	resumed            Standing
 	gateMeters         []float64 // By sensor.
 
 	located bool // Some reading has given a position.
@@ -137,7 +139,7 @@ func (s *Scheduler) furnish() {
 	s.reports = health.Reports{Log: log, Window: c.LateWindow, Withdraw: timeline.Withdraw}
 	s.jury = blame.NewJury(blame.Options{
 		Detect: c.DetectFaults, GateSigma: c.GateSigma, Risk: cmp.Or(c.IntegrityRisk, defaultIntegrityRisk),
-		TrustStart: c.TrustStart, Input: v.InputSource(),
+		TrustStart: c.TrustStart && !s.resumed.Started, Input: v.InputSource(),
 	}, v.Sources, causes, timeline, log)
 	feeds := s.furnishHealth()
 

@@ -37,10 +37,8 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 		Alpha: s.config.Alpha, Beta: s.config.Beta, Policy: s.config.Policy,
 		BudgetWatts: s.config.Budget.PowerWatts,
 		LimitMeters: [...]float64{s.config.Budget.HorizontalMeters, s.config.Budget.VerticalMeters},
-		Levels: [...]*blame.Protection{
-			(*blame.Protection)(&d.Integrity.Horizontal), (*blame.Protection)(&d.Integrity.Vertical),
-		},
-		Main: main, Valid: s.valid, HasOrigin: d.Estimate.Frame != nil,
+		Levels:      [...]*blame.Protection{&s.levels[0], &s.levels[1]},
+		Main:        main, Valid: s.valid, HasOrigin: d.Estimate.Frame != nil,
 	})
 	s.describeChoice(&choice, d)
 	s.describeSensors(main, d)
@@ -96,7 +94,11 @@ func (s *Scheduler) describeEstimate(main *belief.Filter, e *Estimate) {
 func (s *Scheduler) describeIntegrity(bank *belief.Snapshot, d *Decision) {
 	d.Integrity.Suspects = s.jury.Suspects(d.Integrity.Suspects[:0])
 	for p, protection := range [...]*Protection{&d.Integrity.Horizontal, &d.Integrity.Vertical} {
-		doubt := belief.Components(s.jury.Protect((*blame.Protection)(protection), belief.Plane(p), bank))
+		level := &s.levels[p]
+		doubt := belief.Components(s.jury.Protect(level, belief.Plane(p), bank))
+		protection.LevelMeters, protection.Available = level.LevelMeters, level.Available
+		protection.Unchecked, protection.DisagreementMeters = level.Unchecked, level.DisagreementMeters
+		s.describeTerms(protection, belief.Plane(p))
 
 		// For those who read only the covariance, a rival's position lies within 3σ.
 		const doubtSigma = 3

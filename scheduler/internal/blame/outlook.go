@@ -55,3 +55,6 @@ func (j *Jury) InDoubt(p belief.Plane) bool {
 			source.Rank > Aid && source.believers[p].Has(belief.Main)
 	})
 }
+
+// Name returns that of a filter's cause.
+func (j *Jury) Name(filter int) string { return j.causes[filter].Name }
