@@ -4,6 +4,7 @@ package replay
 import (
 	"context"
 
+	"github.com/sensorselector/sensor-selector/replay/internal/fleet"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -11,12 +12,17 @@ import (
 // ReportFile is the name of the report in [Options.OutFolder].
 const ReportFile = study.ReportFile
 
+// IndexFile is the name of the page that lists the flights of a [Folder], in [Options.OutFolder].
+const IndexFile = fleet.IndexFile
+
 // These mirror the commands' flags and their JSON.
 type (
 	// Options say what to run and how to judge it. The zero value finds everything in the recording.
 	Options = study.Options
 	// Result is everything that a replay found.
 	Result = study.Result
+	// FolderResult has a row for each flight of a [Folder], the worst first.
+	FolderResult = fleet.Result
 	// Inspection is what is known of a recording before it is replayed.
 	Inspection = playback.Inspection
 )
@@ -50,4 +56,24 @@ func (r *Recording) Parameters() (string, error) {
 // Run replays the recording and writes the results. If it fails or is interrupted, it writes none.
 func (r *Recording) Run(ctx context.Context, options Options) (*Result, error) {
 	return study.Run(ctx, r.flight, options)
+}
+
+// Folder is a folder of several flights.
+type Folder struct {
+	path    string
+	flights []string
+}
+
+// OpenFolder finds the flights in a folder and in those below it. It returns nil for a path that [Open] should get.
+func OpenFolder(ctx context.Context, path string) (*Folder, error) {
+	flights, err := fleet.Find(ctx, path)
+	if err != nil || flights == nil {
+		return nil, err
+	}
+	return &Folder{path, flights}, nil
+}
+
+// Run replays each flight, and writes its results and a table of all. A flight that cannot be replayed is a row of it.
+func (f *Folder) Run(ctx context.Context, options Options) (*FolderResult, error) {
+	return fleet.Run(ctx, f.path, f.flights, options)
 }

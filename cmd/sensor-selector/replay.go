@@ -29,11 +29,14 @@ ROS, and with no parameter file it finds the sensors itself.
 
 The main run has the first policy, and from each list the parameter's value if
 the list holds it, or else its largest. Its ticks are written out, and --max,
---min and --require apply to it. The exit status is 2 if it misses one.`,
+--min and --require apply to it. The exit status is 2 if it misses one.
+
+A folder of several flights gives a table of them, the worst first.`,
 		Example: `  sensor-selector replay flight.ulg --out results
   sensor-selector replay my_bag --params uav.yaml --truth /mocap/pose --alpha 2-8 --beta 1,2 --attacker --out results
   sensor-selector replay my_bag --params watts.yaml --protection-limit-horizontal 6,8,12 --out results
-  sensor-selector replay my_bag --policy resilient --alpha 3 --faults jamming.yaml --max-error 2.5`,
+  sensor-selector replay my_bag --policy resilient --alpha 3 --faults jamming.yaml --max-error 2.5
+  sensor-selector replay logs --out results`,
 		Args: oneArgument(aRecording),
 		RunE: func(command *cobra.Command, args []string) error {
 			if command.Flags().Changed("seed") {
@@ -41,7 +44,7 @@ the list holds it, or else its largest. Its ticks are written out, and --max,
 			}
 			err := runReplay(command, args[0], options, asJSON)
 			if errors.Is(err, context.Canceled) {
-				return fmt.Errorf("interrupted, so no results are written: %w", context.Canceled)
+				return fmt.Errorf("interrupted, so no results are written for this flight: %w", context.Canceled)
 			}
 			return err
 		},
@@ -50,7 +53,7 @@ the list holds it, or else its largest. Its ticks are written out, and --max,
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&options.OutFolder, "out", "",
-		"write report.html, ticks.csv, results.mcap and summary.json to this `DIR`")
+		"write report.html, ticks.csv and the other results to this `DIR`")
 	flags.BoolVar(&asJSON, "json", false, "print JSON instead of tables")
 	flags.StringVar(&options.ParametersPath, "params", "", "the node's parameter `FILE`")
 	flags.StringVar(&options.NodeName, "node", "/sensor_selector",
@@ -68,7 +71,7 @@ the list holds it, or else its largest. Its ticks are written out, and --max,
 	flags.BoolVar(&options.Attacker, "attacker", false, "remove the worst beta sensors of every selection")
 	flags.Uint64Var(&seed, "seed", 0, "seed for injected faults and the random policy (default: the parameter)")
 	flags.StringVar(&options.TruthTopic, "truth", "",
-		"score against this `TOPIC` (default: against the all-sensors estimate)")
+		"score against this `TOPIC`, or TUM or CSV file (default: against the all-sensors estimate)")
 	flags.Float64Var(&options.ToleranceMeters, "tolerance", 0.5,
 		"the RMS error in `METERS` that fewer sensors may add and still be enough")
 
@@ -99,6 +102,11 @@ func runReplay(command *cobra.Command, path string, options replay.Options, asJS
 	if err := checkReplayOptions(options); err != nil {
 		return err
 	}
+	if folder, err := replay.OpenFolder(command.Context(), path); err != nil {
+		return err
+	} else if folder != nil {
+		return replayFolder(command, folder, options, asJSON)
+	}
 	recorded, err := openFlight(command, path)
 	if err != nil {
 		return err
@@ -127,6 +135,36 @@ func runReplay(command *cobra.Command, path string, options replay.Options, asJS
 		return errCriteriaMissed
 	}
 	return err
+}
+
+func replayFolder(command *cobra.Command, folder *replay.Folder, options replay.Options, asJSON bool) error {
+	progress := newProgress(command.ErrOrStderr(), "replaying")
+	options.Progress = progress.show
+	result, err := folder.Run(command.Context(), options)
+	progress.finish()
+	if err != nil {
+		return err
+	}
+
+	if asJSON {
+		err = printIndentedJSON(command.OutOrStdout(), result)
+	} else {
+		result.Print(command.OutOrStdout())
+	}
+	if options.OutFolder != "" {
+		fmt.Fprintln(command.ErrOrStderr(), "\nIndex:", filepath.Join(options.OutFolder, replay.IndexFile))
+	}
+
+	switch {
+	case err != nil:
+		return err
+	case result.Unreadable > 0:
+		return fmt.Errorf("%d of the %d flights could not be replayed; the table says why", result.Unreadable, len(result.Flights))
+	case !result.Passed:
+		return errCriteriaMissed
+	default:
+		return nil
+	}
 }
 
 func checkReplayOptions(options replay.Options) error {

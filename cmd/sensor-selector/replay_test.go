@@ -76,7 +76,7 @@ func TestReplayTellsAMissedLimitFromAnError(t *testing.T) {
 		}
 		files, _ := os.ReadDir(out)
 		if hasResult := want != 1; status != want || json.Valid([]byte(output)) != hasResult ||
-			(len(files) == 4) != hasResult {
+			(len(files) > 0) != hasResult {
 			t.Errorf("%s: exit status %d (%v) with %d files, want %d", arguments, status, err, len(files), want)
 		}
 	}

@@ -2,6 +2,7 @@
 package printable
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -32,3 +33,9 @@ func Lines(text string) string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+var formulaStart = regexp.MustCompile(`(^|;)( *"*[=+@-])`)
+
+// Cell is [Line] for a CSV file. An apostrophe keeps a spreadsheet from taking the text for a formula, also one that
+// splits its cells at semicolons.
+func Cell(text string) string { return formulaStart.ReplaceAllString(Line(text), "$1'$2") }

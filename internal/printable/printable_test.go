@@ -12,3 +12,13 @@ func TestOnlyWhatCouldMisleadIsSpelledOut(t *testing.T) {
 		t.Errorf("Lines gave %s", got)
 	}
 }
+
+func TestNoCellIsAFormula(t *testing.T) {
+	for text, want := range map[string]string{
+		"=A1": "'=A1", "; +1": ";' +1", "@x;-y": "'@x;'-y", "\t=1": `\t=1`, "a-b=c": "a-b=c",
+	} {
+		if got := Cell(text); got != want {
+			t.Errorf("Cell(%q) = %q, want %q", text, got, want)
+		}
+	}
+}

@@ -28,7 +28,7 @@ type Report struct {
 	Subtitle string
 
 	Verdict  string // One sentence.
-	Missed   bool   // Thresholds or pass criteria were missed.
+	Grade    Grade
 	Notes    []string
 	Figures  []Figure
 	Warnings []string
@@ -39,6 +39,16 @@ type Report struct {
 	Trades []Trade // Drawn if there are several.
 	Tables []Table
 }
+
+// Grade says at a glance how a flight went.
+type Grade string
+
+// The grades.
+const (
+	Clean    Grade = "clean"
+	Degraded Grade = "degraded" // A sensor or a protection limit gave trouble, and the position held.
+	Failed   Grade = "failed"   // A limit was missed, the position was lost, or the error left its protection level.
+)
 
 // Figure is a headline number.
 type Figure struct {

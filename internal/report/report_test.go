@@ -45,7 +45,7 @@ func TestALongFlightKeepsItsOneBadTickAndStaysSmall(t *testing.T) {
 		}
 		if tick.Sensors[0].State = Active; i == badTick {
 			tick.Estimate.Y += 40
-			tick.Sensors[0].State = Failed
+			tick.Sensors[0].State = Out
 		}
 		run.Add(&tick)
 	}
@@ -65,7 +65,7 @@ func TestALongFlightKeepsItsOneBadTickAndStaysSmall(t *testing.T) {
 
 func TestATimelineRowShowsWhenAndWhy(t *testing.T) {
 	run := NewRun([]string{"gps"})
-	for second, state := range []State{Active, Active, Failed, Off, Off} {
+	for second, state := range []State{Active, Active, Out, Off, Off} {
 		run.Add(&Tick{Time: time.Duration(second) * time.Second, Sensors: []SensorTick{{state, "it was silent"}}})
 	}
 
@@ -119,7 +119,7 @@ func TestEachRunIsAPointOfPowerAgainstProtection(t *testing.T) {
 func TestAllTextIsEscaped(t *testing.T) {
 	const hostile = `"><script>x</script>` + "\x1b\u202e\xff"
 	run := NewRun([]string{hostile})
-	run.Add(&Tick{HasEstimate: true, HasReference: true, Sensors: []SensorTick{{Failed, hostile}}})
+	run.Add(&Tick{HasEstimate: true, HasReference: true, Sensors: []SensorTick{{Out, hostile}}})
 	view := View{Name: hostile, Reference: hostile, Run: run, Faults: []Fault{{Label: hostile, Sensors: []string{hostile}}}}
 	table := Table{Title: hostile, Note: hostile, Columns: []Column{{Name: hostile}}, Rows: []Row{{Cells: []string{hostile}}}}
 

@@ -21,14 +21,14 @@ const (
 // State is what a sensor does in one tick.
 type State uint8
 
-// The states, which are exclusive: a failed sensor that is being probed is Failed.
+// The states, which are exclusive: a failed sensor that is being probed is Out.
 const (
 	Off       State = iota
 	OutOfView       // A landmark that the camera does not see.
 	Active
 	Bait    // Active, and expected to be lost.
 	Removed // Selected, and then lost for this one tick.
-	Failed
+	Out     // Benched, or reported failed.
 	stateCount
 )
 
@@ -53,7 +53,7 @@ type Tick struct {
 // SensorTick is one sensor in one tick.
 type SensorTick struct {
 	State  State
-	Reason string // Why it is Failed.
+	Reason string // Why it is Out.
 }
 
 // Run summarizes ticks in bounded memory. Whenever it is full it halves its resolution, keeping
@@ -197,7 +197,7 @@ func (b *bucket) joined(next *bucket) bucket {
 }
 
 func (r *Run) followOutage(sensor int, tick *Tick) {
-	open, failed := &r.openOutage[sensor], tick.Sensors[sensor].State == Failed
+	open, failed := &r.openOutage[sensor], tick.Sensors[sensor].State == Out
 	if *open >= 0 {
 		r.outages[*open].end, r.outages[*open].ended = tick.Time, !failed
 	}

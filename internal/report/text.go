@@ -32,8 +32,9 @@ type Column struct {
 // Row has one cell for each column.
 type Row struct {
 	Cells  []string
-	Strong bool // It stands out on the page.
-	Missed bool // It is marked as a failure on the page.
+	Link   string // Where its first cell leads, relative to the page.
+	Strong bool   // It stands out on the page.
+	Missed bool   // It is marked as a failure on the page.
 }
 
 // Add appends a plain row.

@@ -14,7 +14,7 @@ var stacking = []struct {
 	state State
 	legendEntry
 }{
-	{Failed, legendEntry{"failed", "failed"}},
+	{Out, legendEntry{"failed", "failed"}},
 	{Removed, legendEntry{"removed", "lost for one tick"}},
 	{Bait, legendEntry{"bait", "bait"}},
 	{Active, legendEntry{"active", "active"}},
@@ -123,7 +123,7 @@ func stack(states [stateCount]int32, ticks int) []int {
 	for _, layer := range stacking {
 		total += int(states[layer.state])
 		edge := max((total*levels+ticks/2)/ticks, edges[len(edges)-1])
-		if layer.state == Failed && total > 0 {
+		if layer.state == Out && total > 0 {
 			edge = max(edge, 1)
 		}
 		edges = append(edges, edge)

@@ -20,6 +20,9 @@ type baseline struct {
 	position, velocity r3.Vec
 	attainable         bool // All sensors together have a position.
 
+	// The horizontal and the vertical protection level with all sensors. Zero is none.
+	levelMeters [2]float64
+
 	// The GPS, if it stands in for a reference.
 	hasFix bool
 	fix    r3.Vec
@@ -36,13 +39,19 @@ type baseliner struct {
 	truth, autopilot alignment
 }
 
-func (b *baseliner) baseline(t *tick, estimate *scheduler.Estimate) baseline {
+func (b *baseliner) baseline(t *tick, d *scheduler.Decision) baseline {
+	estimate := &d.Estimate
 	if b.frame == nil && estimate.Frame != nil {
 		b.frame = new(*estimate.Frame)
 	}
 	position := inFrame(b.frame, estimate.Frame, estimate.Position)
 	result := baseline{
 		frame: b.frame, known: estimate.Valid, position: position, velocity: estimate.Velocity, attainable: estimate.Valid,
+	}
+	for plane, p := range [...]*scheduler.Protection{&d.Integrity.Horizontal, &d.Integrity.Vertical} {
+		if estimate.Valid && p.Available {
+			result.levelMeters[plane] = p.LevelMeters
+		}
 	}
 	result.autopilot, result.hasAutopilot = b.placeAutopilot(t, position, estimate.Valid)
 

@@ -133,7 +133,8 @@ func (s *study) thriftSentence(r *Result) string {
 		}
 	}
 	if best == nil {
-		return fmt.Sprintf("None of the budgets and limits keeps within %v m RMS of %s.", s.enoughMeters(r), s.truth.name())
+		return fmt.Sprintf("None of the budgets and limits both keeps the protection level and stays within %v m RMS of %s.",
+			s.enoughMeters(r), s.truth.name())
 	}
 
 	words := fmt.Sprintf("The cheapest run within the tolerance (%s) keeps within %v m RMS of %s%s",

@@ -64,7 +64,7 @@ func TestNothingIsSaidOfWattsWhereNoPowerIsGiven(t *testing.T) {
 
 func TestBudgetsAreSweptAndAllSensorsStayUnbound(t *testing.T) {
 	path, options := fly(t, 10*time.Second, append(powers, "power_budget: 1.0")...)
-	options.Alphas, options.PowerBudgets, options.ToleranceMeters = nil, []float64{0.75, 1, 5.5}, 50
+	options.Alphas, options.PowerBudgets, options.ToleranceMeters = nil, []float64{0.75, 1, 6.25}, 50
 	result := run(t, path, options)
 
 	if len(result.Runs) != 4 || result.Runs[0].PowerWatts != 1 {
@@ -78,7 +78,8 @@ func TestBudgetsAreSweptAndAllSensorsStayUnbound(t *testing.T) {
 	if all := find(t, result, "all", 13); all.Budget != (study.Budget{}) || all.Energy.Share != 1 {
 		t.Errorf("%+v draws %+v", all.Variant, all.Energy)
 	}
-	wantText(t, words(result), "The cheapest run within the tolerance (resilient, α = 13, β = 1, budget 0.75 W)")
+	// The smaller budgets are within the tolerance too, but without the camera nothing checks the receivers.
+	wantText(t, words(result), "The cheapest run within the tolerance (resilient, α = 13, β = 1, budget 6.25 W)")
 }
 
 func TestTheShareOfTimeThatALimitIsHeldAgreesWithTheTicks(t *testing.T) {

@@ -76,7 +76,7 @@ type feed struct {
 func newFeed(ctx context.Context, s *study, free <-chan *batch, out chan<- *batch) *feed {
 	return &feed{
 		ctx: ctx, study: s, free: free, out: out, filling: <-free, gaps: Gaps{First: []Span{}},
-		truth: newTruthTrack(s.truth.stream, s.truth.latency, s.truth.gpsFrame), autopilot: newTruthTrack(s.autopilot, 0, ""),
+		truth: s.truth.newTrack(), autopilot: newTruthTrack(s.autopilot, 0, ""),
 	}
 }
 

@@ -179,12 +179,13 @@ func (l *lane) tick(t *tick) error {
 	l.output.beginTick(t.time)
 	decision := l.core.Tick(t.time)
 	if l.setsBaseline {
-		t.baseline = l.baseliner.baseline(t, &decision.Estimate)
+		t.baseline = l.baseliner.baseline(t, decision)
 	}
 
 	position := inFrame(t.baseline.frame, decision.Estimate.Frame, decision.Estimate.Position)
 	integrity := l.integrityOf(t, decision, position)
 	l.score.add(t, decision, position)
+	l.score.addLevels(&t.baseline, &integrity)
 	l.score.integrity.Add(t.elapsed, decision.Estimate.Valid, &integrity)
 	if l.incidents != nil {
 		l.incidents.add(t.elapsed, decision)

@@ -46,7 +46,7 @@ const csvHeader = "time,latitude,longitude,altitude,active,failed,bait,removed,"
 type tickOutput struct {
 	config   *node.Config
 	hasPower bool
-	csv      io.Writer
+	csv, tum io.Writer
 	bag      *mcap.Writer
 	channels [topicCount]mcap.ChannelID
 
@@ -61,12 +61,16 @@ func newTickOutput(folder *staging.Folder, config *node.Config) (*tickOutput, er
 	if err != nil {
 		return nil, err
 	}
+	tum, err := folder.Create(TrajectoryFile)
+	if err != nil {
+		return nil, err
+	}
 	bag, err := folder.Create(ResultsFile)
 	if err != nil {
 		return nil, err
 	}
 
-	o := &tickOutput{config: config, csv: csv, bag: mcap.NewWriter(bag, mcap.Options{Compress: true})}
+	o := &tickOutput{config: config, csv: csv, tum: tum, bag: mcap.NewWriter(bag, mcap.Options{Compress: true})}
 	o.hasPower = energy.AllOnWatts(&config.Scheduler) > 0
 	for i, channel := range [topicCount]struct {
 		topic   string
@@ -116,6 +120,10 @@ func (o *tickOutput) endTick(t *tick, d *scheduler.Decision, position r3.Vec, in
 		o.publishFix(place, e)
 	}
 
+	if q := d.Estimate.Attitude; d.Estimate.Valid && o.err == nil {
+		_, o.err = fmt.Fprintf(o.tum, "%d.%06d %.4f %.4f %.4f %.6f %.6f %.6f %.6f\n", t.time/time.Second, t.time%time.Second/time.Microsecond,
+			position.X, position.Y, position.Z, q.Imag, q.Jmag, q.Kmag, q.Real)
+	}
 	if o.err == nil {
 		o.buffer = appendIntegrity(o.appendRow(o.buffer[:0], t, d, place, position), integrity)
 		o.buffer = append(o.appendPower(appendAutopilot(o.buffer, &t.baseline), d), '\n')
@@ -184,12 +192,18 @@ func appendNumber(row []byte, value float64, decimals int) []byte {
 	return strconv.AppendFloat(row, value, 'f', decimals, 64)
 }
 
-// checkOutFolder refuses to replace the recording itself, as a replay of an earlier result could.
+// checkOutFolder refuses to replace the recording or the truth, as a replay of an earlier result could.
 func (s *study) checkOutFolder() error {
-	existing, _ := os.Stat(filepath.Join(s.OutFolder, ResultsFile)) // Nil is the same as no file.
-	for _, path := range s.flight.Recording.Files() {
-		if input, err := os.Stat(path); err == nil && os.SameFile(input, existing) {
-			return fmt.Errorf("the results would replace %s: choose another --out", path)
+	inputs := s.flight.Recording.Files()
+	if s.truth.file != nil {
+		inputs = append(inputs, s.TruthTopic)
+	}
+	for _, name := range []string{ResultsFile, TrajectoryFile, TicksFile} {
+		existing, _ := os.Stat(filepath.Join(s.OutFolder, name)) // Nil is the same as no file.
+		for _, path := range inputs {
+			if input, err := os.Stat(path); err == nil && os.SameFile(input, existing) {
+				return fmt.Errorf("the results would replace %s: choose another --out", path)
+			}
 		}
 	}
 	return nil

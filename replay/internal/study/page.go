@@ -20,7 +20,7 @@ func (s *study) page(r *Result) *report.Report {
 		Title:    filepath.Base(r.Recording),
 		Subtitle: fmt.Sprintf("%s · %v s · %d ticks", s.flight.Recording.Format, Figure(r.Seconds), r.Ticks),
 		Verdict:  r.Verdict, Notes: r.Notes, Warnings: r.Warnings,
-		Missed:  !r.Passed || !(r.Runs[0].Availability > 0),
+		Grade:   r.Grade,
 		Figures: s.figures(r), Sweeps: s.sweepCharts(r), Trades: r.trades(),
 	}
 

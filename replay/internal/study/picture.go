@@ -24,7 +24,7 @@ func newPicture(sensors []string) *picture {
 func (p *picture) add(t *tick, d *scheduler.Decision, position r3.Vec, integrity *protection.Tick, againstFixes bool) {
 	sensors := p.pending.Sensors
 	for _, lost := range d.Removed {
-		if sensors[lost].State != report.Failed {
+		if sensors[lost].State != report.Out {
 			sensors[lost].State = report.Removed
 		}
 	}
@@ -55,7 +55,7 @@ func (p *picture) add(t *tick, d *scheduler.Decision, position r3.Vec, integrity
 func stateOf(status *scheduler.SensorStatus) report.State {
 	switch {
 	case status.State.Failed():
-		return report.Failed
+		return report.Out
 	case status.Active:
 		return report.Active
 	case status.State == scheduler.OutOfView:

@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/scheduler"
@@ -149,12 +150,18 @@ func (s *study) defaultAlphas(mainAlpha, runsPerAlpha int) (alphas, rivalAlphas 
 	return alphas, []int{mainAlpha}
 }
 
-func (s *study) expectedTicks() int {
+// span returns the first and the last log time of the topics in use.
+func (s *study) span() (first, last time.Duration) {
 	var topics []*playback.Topic
 	for _, source := range s.sources {
 		topics = append(topics, source.stream.Topic)
 	}
-	first, last, _ := playback.Span(topics)
+	first, last, _ = playback.Span(topics)
+	return first, last
+}
+
+func (s *study) expectedTicks() int {
+	first, last := s.span()
 	return int(min((last-first)/s.config.Scheduler.TickPeriod, fullStudyTicks))
 }
 

@@ -22,10 +22,11 @@ import (
 
 // The files that a replay writes.
 const (
-	TicksFile   = "ticks.csv"
-	ResultsFile = "results.mcap"
-	SummaryFile = "summary.json"
-	ReportFile  = "report.html"
+	TicksFile      = "ticks.csv"
+	TrajectoryFile = "trajectory.tum"
+	ResultsFile    = "results.mcap"
+	SummaryFile    = "summary.json"
+	ReportFile     = "report.html"
 )
 
 // Options say what to run and how to judge it. The zero value finds everything in the recording.
@@ -44,7 +45,7 @@ type Options struct {
 	Attacker   bool
 	Seed       *uint64 // For injected faults and the random policy. Nil takes the parameter.
 
-	TruthTopic      string
+	TruthTopic      string  // A topic of the recording, or else the path of a TUM or CSV file.
 	ToleranceMeters float64 // The RMS error that fewer sensors may add and still count as enough.
 	Limits          Limits
 

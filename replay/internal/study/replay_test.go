@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -143,6 +144,22 @@ func TestWithNoConfigurationItSweepsAlphaAndSaysHowFewAreEnough(t *testing.T) {
 		t.Errorf("enough are %d, and %d under attack", result.FewestSensors, result.FewestSensorsAttacked)
 	}
 	wantText(t, words(result), "could have been off", "α = 1", "the all-sensors estimate", "it takes")
+}
+
+func TestTheSweepAdvisesOnlyWhatKeepsTheProtectionLevel(t *testing.T) {
+	path, options := fly(t, 10*time.Second)
+	options.Alphas, options.ToleranceMeters = []int{1, 2, 4, 8, 12, 13}, 50
+	result := run(t, path, options)
+
+	advised, all := find(t, result, "resilient", result.FewestSensors), find(t, result, "all", 13)
+	for _, planes := range [][2]protection.Plane{
+		{advised.Integrity.Horizontal, all.Integrity.Horizontal}, {advised.Integrity.Vertical, all.Integrity.Vertical},
+	} {
+		if own, best := planes[0], planes[1]; !(own.TypicalMeters() <= 2*best.TypicalMeters()) {
+			t.Errorf("α = %d is advised, with a level of %v m against %v m", advised.Alpha, own.TypicalMeters(), best.TypicalMeters())
+		}
+	}
+	wantText(t, words(result), "could have", "with a median horizontal protection level of")
 }
 
 func TestTruthInAnotherFrameIsBroughtIntoTheEstimates(t *testing.T) {

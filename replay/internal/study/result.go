@@ -44,15 +44,17 @@ func (f Figure) MarshalJSON() ([]byte, error) {
 
 // Result is everything that a replay found.
 type Result struct {
-	Recording string  `json:"recording"`
-	Verdict   string  `json:"verdict"`
-	Passed    bool    `json:"passed"` // No limit was missed.
-	Checks    []Check `json:"checks"`
+	Recording string       `json:"recording"`
+	Verdict   string       `json:"verdict"`
+	Passed    bool         `json:"passed"` // No limit was missed.
+	Grade     report.Grade `json:"grade"`
+	Checks    []Check      `json:"checks"`
 
 	Seconds    float64 `json:"duration_s"`
 	Ticks      int     `json:"ticks"`
 	Reference  string  `json:"reference"` // A referenceKind.
 	TruthTopic string  `json:"truth_topic,omitempty"`
+	TruthFile  string  `json:"truth_file,omitempty"`
 
 	// The smallest α that is enough, without and with the attacker. Zero where none is, or none was tried.
 	FewestSensors         int `json:"fewest_sensors"`
@@ -88,6 +90,10 @@ type RunResult struct {
 
 	Availability Figure `json:"availability"` // The share of ticks with a position.
 	Coverage     Figure `json:"coverage"`     // The same, among the ticks in which all sensors have one to score.
+
+	// LevelKept is the share of the ticks in which all sensors have a protection level in which this run has one too,
+	// of at most twice the size or under its limit.
+	LevelKept Figure `json:"level_kept"`
 
 	LQGCost          Figure `json:"lqg_cost"`          // The mean of trace(ΘΣ).
 	RealizedLQGCost  Figure `json:"lqg_cost_realized"` // The mean of eᵀΘe.
@@ -150,6 +156,8 @@ func (s *study) result(gaps Gaps) *Result {
 	}
 	if topic := s.truth.topic(); topic != nil {
 		r.TruthTopic = topic.Name
+	} else if s.truth.file != nil {
+		r.TruthFile = s.truth.label
 	}
 
 	for _, sensor := range s.config.Sensors {
@@ -176,5 +184,6 @@ func (s *study) result(gaps Gaps) *Result {
 
 	s.Limits.check(r)
 	s.conclude(r)
+	r.Grade = s.grade(r)
 	return r
 }

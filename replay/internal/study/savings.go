@@ -52,7 +52,15 @@ func (s *study) enoughMeters(r *Result) Figure {
 }
 
 func (s *study) isEnough(r *Result, run *RunResult) bool {
-	return !run.lost() && !(run.Error.RMS > s.enoughMeters(r))
+	return !run.lost() && !(run.Error.RMS > s.enoughMeters(r)) && !r.losesLevel(run)
+}
+
+// losesLevel reports whether a run keeps the protection level much less often than all sensors do under its failures.
+func (r *Result) losesLevel(run *RunResult) bool {
+	return slices.ContainsFunc(r.Runs, func(all RunResult) bool {
+		isPeer := all.Policy == AllSensors && all.Failures == run.Failures && (all.Beta == run.Beta || all.isReference())
+		return isPeer && run.LevelKept < minCoverage*all.LevelKept
+	})
 }
 
 // fewest returns the run of a sweep from which on all are good enough, so that no lucky α counts, or noRun.
@@ -91,13 +99,22 @@ func (s *study) savingsSentence(r *Result, sweep []int) string {
 		price := fmt.Sprintf("is %v m RMS from %s", fewer.Error.RMS, s.truth.name())
 		if fewer.lost() {
 			price = "has a position only " + fewer.Coverage.orZero().percent() + " of the time"
+		} else if r.losesLevel(fewer) {
+			price = "loses or more than doubles the protection level " + (1 - fewer.LevelKept).percent() + " of the time"
 		}
 		return fmt.Sprintf("The sensors could not have taken turns: the run with α = %d %s.", fewer.Alpha, price)
 	}
 
-	return fmt.Sprintf("In this flight of %s, %s. That run (%s) keeps within %v m RMS of %s%s%s.",
+	return fmt.Sprintf("In this flight of %s, %s. That run (%s) keeps within %v m RMS of %s%s%s%s.",
 		Figure(r.Seconds).seconds(), restClause(s.switched(run), r.Seconds), run.describe(), run.Error.RMS, s.truth.name(),
-		energyClause(run), witnessesLost(run, &r.Runs[sweep[len(sweep)-1]]))
+		energyClause(run), levelClause(run), witnessesLost(run, &r.Runs[sweep[len(sweep)-1]]))
+}
+
+func levelClause(run *RunResult) string {
+	if !run.medianLevel().known() {
+		return ""
+	}
+	return fmt.Sprintf(", with a median horizontal protection level of %v m", run.medianLevel())
 }
 
 // switched returns what saves power when it is off. That is a camera or a radio, and not one of its landmarks or beacons.

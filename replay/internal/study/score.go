@@ -21,6 +21,7 @@ type score struct {
 
 	ticks, valid    int // All ticks, and those with an estimate.
 	wanted, covered int // Ticks in which all sensors would be scored, and those of them in which this run is.
+	leveled, kept   int // Ticks in which all sensors have a protection level, and those of them in which this run keeps it.
 	errors          errorSums
 	fromFixes       errorSums
 	autopilot       autopilotScore
@@ -140,6 +141,24 @@ func (s *score) add(t *tick, d *scheduler.Decision, position r3.Vec) {
 	}
 }
 
+// levelGrowth is how many times the level of all sensors that of fewer may be, and still count as kept.
+const levelGrowth = 2
+
+// addLevels counts a level under the run's own limit as kept too, since the user has asked for no more.
+func (s *score) addLevels(b *baseline, integrity *protection.Tick) {
+	if b.levelMeters == [2]float64{} {
+		return
+	}
+	s.leveled++
+	for plane, own := range [...]*protection.PlaneTick{&integrity.Horizontal, &integrity.Vertical} {
+		isKept := own.HasLevel && own.LevelMeters <= max(levelGrowth*b.levelMeters[plane], own.LimitMeters)
+		if b.levelMeters[plane] > 0 && !isKept {
+			return
+		}
+	}
+	s.kept++
+}
+
 func (s *score) addSensors(elapsed time.Duration, d *scheduler.Decision) {
 	step := min(elapsed-s.lastElapsed, maxSilence)
 	s.meter.Add(step, s.lastWatts)
@@ -227,7 +246,7 @@ func (s *score) result(variant Variant) RunResult {
 	scored := s.errors.count
 	result := RunResult{
 		Variant: variant, Error: s.errors.result(),
-		Availability: per(s.valid, s.ticks), Coverage: per(s.covered, s.wanted),
+		Availability: per(s.valid, s.ticks), Coverage: per(s.covered, s.wanted), LevelKept: per(s.kept, s.leveled),
 		LQGCost: per(s.expectedCost, s.valid), RealizedLQGCost: per(s.realizedCost, scored),
 		NEES: per(s.nees, scored), WithinThreeSigma: per(s.withinEnvelope, scored),
 		Resets: s.resets, EnergyJoules: unknown, Energy: s.meter.Summary(), Integrity: s.integrity.Summary(),

@@ -2,25 +2,16 @@ package study
 
 import (
 	"fmt"
-	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/sensorselector/sensor-selector/estimator"
-	"github.com/sensorselector/sensor-selector/internal/ros/cdr"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
-)
-
-const (
-	// The truth is interpolated across no more than this. A stamp further than this from its log time is on another clock.
-	maxTruthGap = 2 * time.Second
-
-	maxTruthSamples = 1 << 17
+	"github.com/sensorselector/sensor-selector/replay/internal/truthfile"
 )
 
 // referenceKind says what the runs are scored against, as summary.json spells it.
@@ -33,12 +24,14 @@ const (
 	otherEstimate     referenceKind = "other_estimate"
 )
 
-// truthSource is the topic that positions are compared with.
+// truthSource is the topic or the file that positions are compared with.
 type truthSource struct {
 	kind referenceKind
 
 	// Where all sensors are the reference, the stream is a GPS, and only their own run is drawn against it.
 	stream   *playback.Stream // Nil if there is none.
+	file     *truthfile.Track // In the place of a stream.
+	label    string           // The name of the topic or of the file.
 	gpsName  string
 	gpsFrame string // Set if it shares its topic.
 	latency  time.Duration
@@ -48,7 +41,7 @@ type truthSource struct {
 
 // topic returns the topic that is the reference, or nil.
 func (t *truthSource) topic() *playback.Topic {
-	if t.kind == allSensors {
+	if t.kind == allSensors || t.file != nil {
 		return nil
 	}
 	return t.stream.Topic
@@ -61,7 +54,7 @@ func (t *truthSource) name() string {
 	case autopilotEstimate:
 		return "the autopilot's estimate"
 	case otherEstimate:
-		return "the estimate on " + t.stream.Topic.Name
+		return "the estimate on " + t.label
 	default:
 		return "the all-sensors estimate"
 	}
@@ -70,12 +63,15 @@ func (t *truthSource) name() string {
 func (t *truthSource) sentence() string {
 	switch t.kind {
 	case groundTruth:
-		return "Errors are against the ground truth on " + t.stream.Topic.Name + "."
+		if t.file != nil {
+			return "Errors are against the ground truth in " + t.label + "."
+		}
+		return "Errors are against the ground truth on " + t.label + "."
 	case allSensors:
 		return "Errors are against the estimate with all sensors: " +
 			"they show what selection and failures add, not the true error."
 	default:
-		return "Errors are against the estimate on " + t.stream.Topic.Name +
+		return "Errors are against the estimate on " + t.label +
 			", which has errors of its own and may share ours."
 	}
 }
@@ -85,7 +81,7 @@ func (s *study) isScored() bool { return s.reference.score.wanted > 0 }
 
 func (s *study) unscoredSentence() string {
 	return fmt.Sprintf("No error can be measured: %s never has two positions within %g s of each other while the node has one.",
-		s.truth.stream.Topic.Name, maxTruthGap.Seconds())
+		s.truth.label, maxTruthGap.Seconds())
 }
 
 func (s *study) coverageSentence() string {
@@ -121,6 +117,8 @@ func (s *study) findTruth() error {
 		s.useReference(stream)
 	case s.TruthTopic == "":
 		s.useAllSensors()
+	case namesFile(s.TruthTopic):
+		return s.useTruthFile()
 	default:
 		var choices []string
 		for _, topic := range s.flight.Topics {
@@ -134,12 +132,42 @@ func (s *study) findTruth() error {
 	return nil
 }
 
+// namesFile tells a file from a topic, whose name has no dot.
+func namesFile(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && !info.IsDir() || filepath.Ext(name) != ""
+}
+
+func (s *study) useTruthFile() error {
+	first, last := s.span()
+	track, err := truthfile.Read(s.TruthTopic, first, last)
+	if err != nil {
+		return fmt.Errorf("--truth: %w", err)
+	}
+	s.truth = truthSource{kind: groundTruth, file: track, label: filepath.Base(s.TruthTopic)}
+	if track.Frame == nil && s.findsOwnOrigin() {
+		s.alignTruth()
+	}
+	return nil
+}
+
+func (s *study) findsOwnOrigin() bool {
+	hasGPS := slices.ContainsFunc(s.config.Sensors, func(sensor node.Sensor) bool { return sensor.Type == "gps" })
+	return s.config.Scheduler.Origin == nil && hasGPS
+}
+
+func (s *study) alignTruth() {
+	s.truth.needsAlignment = true
+	s.warnings = append(s.warnings, fmt.Sprintf("the origin of %s is not known, so it is taken as east, north and up, "+
+		"and shifted to fit the first %v of the all-sensors estimate", s.truth.label, alignmentTime))
+}
+
 func (s *study) useAllSensors() {
 	s.truth = truthSource{kind: allSensors}
 	for i, sensor := range s.config.Sensors {
 		if stream := s.fixesOf(&sensor); stream != nil {
 			s.truth.stream, s.truth.gpsName, s.truth.latency = stream, sensor.Name, s.config.Scheduler.Sensors[i].Latency
-			s.truth.gpsFrame = sensor.Frame
+			s.truth.gpsFrame, s.truth.label = sensor.Frame, stream.Topic.Name
 			s.addSource(stream, asTruth)
 			return
 		}
@@ -147,7 +175,7 @@ func (s *study) useAllSensors() {
 }
 
 func (s *study) useReference(stream *playback.Stream) {
-	s.truth = truthSource{kind: groundTruth, stream: stream}
+	s.truth = truthSource{kind: groundTruth, stream: stream, label: stream.Topic.Name}
 	if stream.IsAutopilots() {
 		s.truth.kind = autopilotEstimate
 	} else if stream.IsEstimate() {
@@ -156,102 +184,12 @@ func (s *study) useReference(stream *playback.Stream) {
 	s.addSource(stream, asTruth)
 
 	// An autopilot's local frame is its own, wherever our origin is.
-	hasGPS := slices.ContainsFunc(s.config.Sensors, func(sensor node.Sensor) bool { return sensor.Type == "gps" })
-	originUnknown := s.config.Scheduler.Origin == nil && hasGPS || stream.IsAutopilots()
-	s.truth.needsAlignment = originUnknown && !stream.Is(&msgs.NavSatFix{})
-	if s.truth.needsAlignment {
-		s.warnings = append(s.warnings, fmt.Sprintf("the origin of %s is not known, so it is taken as east, north and up, "+
-			"and shifted to fit the first %v of the all-sensors estimate", stream.Topic.Name, alignmentTime))
+	if (s.findsOwnOrigin() || stream.IsAutopilots()) && !stream.Is(&msgs.NavSatFix{}) {
+		s.alignTruth()
 	}
 	if stream.HeightOnly > 0 {
 		s.warnings = append(s.warnings, fmt.Sprintf("%d of the %d messages on %s have only a height; "+
 			"there, horizontal errors are against the all-sensors estimate",
 			stream.HeightOnly, stream.Usable, stream.Topic.Name))
 	}
-}
-
-// truthSample is the truth at one time: in a local frame, or on the Earth if frame is set.
-// East and north are NaN in one that has only a height.
-type truthSample struct {
-	known              bool
-	time               time.Duration
-	position, velocity r3.Vec
-	frame              *estimator.Frame
-}
-
-// truthTrack holds the truth around the ticks that have not been passed on yet.
-type truthTrack struct {
-	message  msgs.Message
-	latency  time.Duration
-	receiver string           // The frame_id of the fixes that count. Empty is any.
-	frame    *estimator.Frame // At the first fix.
-	samples  []truthSample
-}
-
-func newTruthTrack(stream *playback.Stream, latency time.Duration, receiver string) truthTrack {
-	if stream == nil {
-		return truthTrack{}
-	}
-	return truthTrack{message: cdr.NewLike(stream.Prototype), latency: latency, receiver: receiver}
-}
-
-func (t *truthTrack) forget() { t.samples = nil }
-
-func (t *truthTrack) add(logTime time.Duration, data []byte) {
-	if cdr.Unmarshal(data, t.message) != nil {
-		return
-	}
-	header, position, usable := t.read()
-
-	stamp := header.Stamp.Duration()
-	if (logTime - stamp).Abs() > maxTruthGap {
-		stamp = logTime
-	}
-	stamp -= t.latency
-	if math.IsNaN(position.X + position.Y) {
-		position.X, position.Y = math.NaN(), math.NaN()
-	}
-	sane := math.Abs(position.Z) < 1e8 && !(math.Hypot(position.X, position.Y) > 1e8)
-	inOrder := len(t.samples) == 0 || stamp > t.samples[len(t.samples)-1].time
-	if usable && sane && inOrder && len(t.samples) < maxTruthSamples {
-		t.samples = append(t.samples, truthSample{time: stamp, position: position})
-	}
-}
-
-func (t *truthTrack) read() (header msgs.Header, position r3.Vec, usable bool) {
-	switch m := t.message.(type) {
-	case *msgs.Odometry:
-		return m.Header, r3.Vec(m.Pose.Pose.Position), true
-	case *msgs.PoseStamped:
-		return m.Header, r3.Vec(m.Pose.Position), true
-	case *msgs.NavSatFix:
-		place, usable := playback.PlaceOf(m)
-		if !usable || !(math.Abs(place.AltitudeMeters) < 1e6) || t.receiver != "" && m.Header.FrameID != t.receiver {
-			break
-		}
-		if t.frame == nil {
-			t.frame = new(estimator.NewFrame(place))
-		}
-		return m.Header, t.frame.ToLocal(place), true
-	}
-	return header, position, false
-}
-
-// at interpolates, and forgets what is older. Times must not fall from call to call.
-func (t *truthTrack) at(now time.Duration) truthSample {
-	for len(t.samples) > 2 && t.samples[1].time <= now {
-		t.samples = t.samples[1:]
-	}
-	if len(t.samples) < 2 {
-		return truthSample{}
-	}
-
-	before, after := t.samples[0], t.samples[1]
-	gap := after.time - before.time
-	if now < before.time || now > after.time || gap > maxTruthGap {
-		return truthSample{}
-	}
-	velocity := r3.Scale(1/gap.Seconds(), r3.Sub(after.position, before.position))
-	position := r3.Add(before.position, r3.Scale((now-before.time).Seconds(), velocity))
-	return truthSample{known: true, time: now, position: position, velocity: velocity, frame: t.frame}
 }

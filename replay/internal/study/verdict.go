@@ -51,6 +51,18 @@ func (s *study) conclude(r *Result) {
 	r.Verdict, r.Notes = sentences[0], append([]string{}, sentences[1:]...)
 }
 
+func (s *study) grade(r *Result) report.Grade {
+	in, integrity := s.main.incidents, &r.Runs[0].Integrity
+	switch {
+	case !r.Passed || !in.started || in.lost.count > 0 || integrity.Horizontal.TicksOutside+integrity.Vertical.TicksOutside > 0:
+		return report.Failed
+	case len(s.troubles())+len(in.warnings) > 0:
+		return report.Degraded
+	default:
+		return report.Clean
+	}
+}
+
 // whatHappened tells of the main run. What went wrong by itself comes first, and what was asked for before the rest.
 func (s *study) whatHappened(main *RunResult) (sentences []string) {
 	if main.Failures == Attacked { // There is a failure in every tick.

@@ -85,7 +85,7 @@ func (l *Log) add(t *tick) entry {
 	for _, sensor := range l.sensors {
 		state := stateOf(sensor, t, inView)
 		e.Sensors = append(e.Sensors, report.SensorTick{State: state, Reason: l.reasons[sensor]})
-		if words := l.followOutage(sensor, state == report.Failed, t); words != "" {
+		if words := l.followOutage(sensor, state == report.Out, t); words != "" {
 			news[words] = append(news[words], sensor)
 		}
 	}
@@ -101,7 +101,7 @@ func stateOf(sensor string, t *tick, inView map[string]r3.Vec) report.State {
 	_, seen := inView[sensor]
 	switch {
 	case slices.Contains(t.failed, sensor):
-		return report.Failed
+		return report.Out
 	case slices.Contains(t.removed, sensor):
 		return report.Removed
 	case slices.Contains(t.bait, sensor):

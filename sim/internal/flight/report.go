@@ -17,7 +17,7 @@ func (l *Log) Report() *report.Report {
 	r := &l.Result
 	page := &report.Report{
 		Title: r.Scenario, Subtitle: "A simulated landing: " + l.plan.Setup.String(),
-		Verdict: r.Verdict(), Missed: !r.Passed,
+		Verdict: r.Verdict(), Grade: map[bool]report.Grade{true: report.Clean, false: report.Failed}[r.Passed],
 		Views: []report.View{{
 			Name: r.Policy, Reference: "ground truth", Run: l.run, Integrity: r.Integrity, Energy: r.Energy,
 			Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),

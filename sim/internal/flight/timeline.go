@@ -27,7 +27,7 @@ var symbols = []struct {
 	{report.Active, "●", "active", 32},
 	{report.Bait, "○", "bait", 33},
 	{report.Removed, "!", "removed for a tick", 35},
-	{report.Failed, "×", "failed", 31},
+	{report.Out, "×", "failed", 31},
 	{report.Off, "·", "off", 90},
 }
 
