@@ -174,7 +174,7 @@ func (l *launcher) startInProcess(ctx context.Context) (*ros.Node, context.Conte
 
 func (l *launcher) startSimulator(ctx context.Context, own *ros.Node) (vehicle.Simulator, error) {
 	if l.Simulator == Builtin {
-		return builtin.New(l.plan.Scenario.Start, l.Seed), nil
+		return builtin.New(l.plan.Scenario.Start, l.plan.Design.Ground), nil
 	}
 
 	worlds, err := fs.Sub(files, "gazebo")
@@ -182,7 +182,7 @@ func (l *launcher) startSimulator(ctx context.Context, own *ros.Node) (vehicle.S
 		return nil, err
 	}
 	setup := gazebo.Setup{
-		Files: worlds, Start: l.plan.Scenario.Start, Seed: l.Seed,
+		Files: worlds, Start: l.plan.Scenario.Start, Seed: l.Seed, Stock: l.usesStockSensors(),
 		Processes: l.processes, Environ: l.environ, Progress: l.Progress,
 	}
 	if l.Simulator == Gazebo {

@@ -19,12 +19,13 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/flight"
 	"github.com/sensorselector/sensor-selector/sim/internal/gazebo"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
+	"github.com/sensorselector/sensor-selector/sim/internal/rig"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
 )
 
-const selectorName = "/" + node.DefaultName
+const selectorName = rig.NodeName
 
 // mission is a flight whose every input has been checked, before anything is started or written.
 type mission struct {
@@ -32,6 +33,7 @@ type mission struct {
 	scenarioText []byte
 	config       *node.Config
 	plan         flight.Plan
+	warnings     []string
 
 	classic gazebo.ClassicInstall
 	modern  gazebo.ModernInstall
@@ -106,13 +108,10 @@ func (o *Options) startsProcesses() bool { return o.Executable != "" || o.Simula
 
 // configure lays the scenario's parameters over the site's, and the caller's over those.
 func (m *mission) configure() error {
-	altimeter := "gz_altimeter"
-	if m.Simulator == Builtin {
-		altimeter = "range"
+	settings, err := m.fitVehicle()
+	if err != nil {
+		return err
 	}
-	settings := append(site.Parameters(m.plan.Scenario.Equipment, altimeter),
-		param.Setting{Key: "seed", Value: int64(m.Seed & math.MaxInt64)},
-		param.Setting{Key: "resume_within", Value: 0.0}, param.Setting{Key: "record_required", Value: true})
 	if fault.AttacksSensors(m.plan.Scenario.Faults) {
 		settings = append(settings, param.Setting{Key: "independent_failures", Value: true})
 	}

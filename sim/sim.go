@@ -33,6 +33,9 @@ type Options struct {
 	Simulator string // Empty is Builtin.
 	Seed      uint64
 
+	// ParametersFile is the node's parameter file, whose sensors and map are flown. Empty is the shipped site.
+	ParametersFile string
+
 	// Parameters override those of the node, each as "name:=value".
 	Parameters []string
 
@@ -59,6 +62,9 @@ func Fly(ctx context.Context, options Options) (*Result, error) {
 	}
 	fmt.Fprintln(m.Progress, printable.Line(m.plan.Setup.Scenario+": "+m.plan.Scenario.Description))
 	fmt.Fprintln(m.Progress, m.plan.Setup)
+	for _, warning := range m.warnings {
+		fmt.Fprintln(m.Progress, "warning: "+printable.Line(warning))
+	}
 
 	log, err := m.fly(ctx)
 	if err != nil {

@@ -33,6 +33,7 @@ SCENARIO is a YAML file, or one of:
   ` + strings.Join(sim.Scenarios(), ", "),
 		Example: `  sensor-selector sitl gps-jamming
   sensor-selector sitl gps-spoofing --policy greedy --fault-detection=false
+  sensor-selector sitl my-scenario.yaml --params my-vehicle.yaml
   sensor-selector sitl my-scenario.yaml --simulator gazebo --gui`,
 		Args:              oneArgument("a YAML file, or one of " + strings.Join(sim.Scenarios(), ", ")),
 		ValidArgsFunction: cobra.FixedCompletions(sim.Scenarios(), cobra.ShellCompDirectiveDefault),
@@ -62,6 +63,7 @@ SCENARIO is a YAML file, or one of:
 	}
 
 	flags := command.Flags()
+	flags.StringVar(&options.ParametersFile, "params", "", "fly the sensors and the map of this parameter `file`")
 	flags.StringVar(&options.Simulator, "simulator", sim.Builtin, "builtin, gazebo or gazebo-classic")
 	flags.Uint64Var(&options.Seed, "seed", 1, "seed of the sensor errors, the gusts and the faults")
 	flags.StringVar(&options.Out, "out", filepath.Join("out", "sitl"), "folder for report.html, result.json and the logs")

@@ -1,9 +1,9 @@
 // A model plugin for Gazebo Classic 11 that steps the world in time with `sensor-selector sitl`.
 //
 // The two talk in lines over pipes that gzserver inherits as file descriptors 3 and 4:
-//   in, once     x y z              where the vehicle starts
-//   in, a step   ax ay az gx gy gz  the commanded acceleration and the gust, in the world's frame
-//   out, a step  one JSON object    the truth, and what each sensor reads
+//   in, once     x y z                where the vehicle starts
+//   in, a step   ax ay az gx gy gz h  the commanded acceleration, that of the air, and the heading
+//   out, a step  one JSON object      the truth, and what each sensor reads
 // The world stands still while the plugin waits for a line.
 #include <unistd.h>
 
@@ -44,7 +44,6 @@ class Lockstep : public gazebo::ModelPlugin {
     }
 
     model->SetWorldPose({ReadVector(), model->WorldPose().Rot()});
-    heading_ = model->WorldPose().Rot();
     beforeStep_ = gazebo::event::Events::ConnectWorldUpdateBegin([this](const auto &) { BeforeStep(); });
     afterStep_ = gazebo::event::Events::ConnectWorldUpdateEnd([this] { AfterStep(); });
   }
@@ -58,6 +57,7 @@ class Lockstep : public gazebo::ModelPlugin {
     if (steps_ % stepsPerExchange_ == 0) {
       wanted_ = ReadVector() - world_->Gravity();
       gust_ = ReadVector();
+      heading_ = Quaterniond(0, 0, ReadNumber());
     }
 
     const Quaterniond attitude = body_->WorldPose().Rot();
@@ -140,11 +140,13 @@ class Lockstep : public gazebo::ModelPlugin {
     std::fprintf(out_, "\"%s\":{\"w\":%.17g,\"x\":%.17g,\"y\":%.17g,\"z\":%.17g},", key, q.W(), q.X(), q.Y(), q.Z());
   }
 
-  Vector3d ReadVector() {
-    double x, y, z;
-    if (std::fscanf(in_, "%lf %lf %lf", &x, &y, &z) != 3) _exit(0);  // The flight is over.
-    return {x, y, z};
+  double ReadNumber() {
+    double number;
+    if (std::fscanf(in_, "%lf", &number) != 1) _exit(0);  // The flight is over.
+    return number;
   }
+
+  Vector3d ReadVector() { return {ReadNumber(), ReadNumber(), ReadNumber()}; }
 
   [[noreturn]] static void Quit(const char *cause) {
     std::fprintf(stderr, "lockstep plugin: %s\n", cause);

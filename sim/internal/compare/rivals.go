@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/node"
+	"github.com/sensorselector/sensor-selector/sim/internal/rig"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
-	"github.com/sensorselector/sensor-selector/sim/internal/site"
 )
 
 // device is what a rival switches: a camera or a radio with all its sensors, or any other sensor.
@@ -20,7 +20,7 @@ type device struct {
 }
 
 func devicesOf(s *scenario.Scenario) (devices []device, err error) {
-	config, err := node.Configure("/"+node.DefaultName, append(site.Parameters(s.Equipment, "range"), s.Parameters...))
+	config, err := node.Configure(rig.NodeName, append(rig.Equipped(rig.Shipped().Stated, s.Equipment), s.Parameters...))
 	if err != nil {
 		return nil, err
 	}

@@ -14,9 +14,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/ros"
-	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
+	"github.com/sensorselector/sensor-selector/sim/internal/rig"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
@@ -29,6 +29,7 @@ const contactMeters = 0.02
 type Plan struct {
 	Setup      Setup
 	Scenario   *scenario.Scenario
+	Design     *rig.Design // It may have more sensors than the selector.
 	Selector   injector.Selector
 	TickPeriod time.Duration
 	Phases     []Phase // At least the one in which the flight starts.
@@ -52,11 +53,20 @@ func (p *Plan) CheckCriteria() error {
 	}
 }
 
+// newRig returns the sensors of the flight.
+func (p *Plan) newRig() (*rig.Rig, error) {
+	sensors, err := rig.New(p.Design, p.Scenario.Start, p.Setup.Seed)
+	if err == nil {
+		// A frozen image holds all that was in view, whichever landmarks the node asks for afterwards.
+		sensors.WholeImages = slices.ContainsFunc(p.Scenario.Faults, func(f fault.Fault) bool { return f.Kind == fault.Freeze })
+	}
+	return sensors, err
+}
+
 // Flight is a plan whose nodes are connected.
 type Flight struct {
-	plan    Plan
-	link    *link
-	freezes bool // The scenario has a freeze.
+	plan Plan
+	link *link
 }
 
 // Connect waits until the injector, the selector and the pilot all answer on node's network.
@@ -65,21 +75,23 @@ func Connect(ctx context.Context, node *ros.Node, plan Plan) (*Flight, error) {
 	if err != nil {
 		return nil, err
 	}
-	freezes := slices.ContainsFunc(plan.Scenario.Faults, func(f fault.Fault) bool { return f.Kind == fault.Freeze })
-	return &Flight{plan, link, freezes}, link.handshake(ctx)
+	return &Flight{plan, link}, link.handshake(ctx)
 }
 
 // Fly steps the simulator until the vehicle touches the ground, has held, or the scenario's time is up.
 func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, error) {
-	log := newLog(f.plan)
+	sensors, err := f.plan.newRig()
+	if err != nil {
+		return nil, err
+	}
+	log := newLog(f.plan, sensors)
 	timeline := newTimeline(f.plan, log.sensors)
-
-	witnesses := vehicle.NewWitnesses(f.plan.Scenario.Equipment, f.plan.Setup.Seed)
+	airframe := vehicle.NewAirframe(f.plan.Setup.Seed)
 
 	var started time.Time
 	last := vehicle.Frame{Truth: vehicle.State{Position: f.plan.Scenario.Start}}
 	for {
-		frame, err := simulator.Step(ctx, f.link.acceleration())
+		frame, err := simulator.Step(ctx, airframe.Controls(last, f.link.acceleration()))
 		if err != nil {
 			return nil, err
 		}
@@ -95,7 +107,7 @@ func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, er
 			return log, nil
 		}
 
-		tick, err := f.exchange(ctx, frame, witnesses)
+		tick, err := f.exchange(ctx, frame, sensors)
 		if err != nil {
 			return nil, err
 		}
@@ -113,37 +125,20 @@ func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, er
 }
 
 // exchange sends a frame round the loop. It returns the previous tick if this frame begins a new one.
-func (f *Flight) exchange(ctx context.Context, frame vehicle.Frame, witnesses *vehicle.Witnesses) (*tick, error) {
+func (f *Flight) exchange(ctx context.Context, frame vehicle.Frame, sensors *rig.Rig) (*tick, error) {
+	command := f.link.acceleration()
 	finished, err := f.link.advance(ctx, frame)
 	if err != nil {
 		return nil, err
 	}
-	active := f.link.selection.Active
-	for _, reading := range append(frame.Readings, witnesses.Sense(frame.Time, frame.Truth, active)...) {
-		// A frozen image holds all that was in view, whichever landmarks the node asks for afterwards.
-		whole := f.freezes && reading.Topic == site.CameraTopic
-		output, fitted := f.link.outputs[reading.Topic]
-		if fitted && (whole || obey(reading, f.plan.Selector.Sensors, active)) {
+	for _, reading := range sensors.Sense(frame, command, f.link.selection.Active) {
+		if output, fitted := f.link.outputs[reading.Topic]; fitted {
 			if err := output.Publish(reading.Message); err != nil {
 				return nil, err
 			}
 		}
 	}
 	return finished, nil
-}
-
-// obey takes out of a reading what inactive sensors would not have measured, and reports whether to publish the
-// rest. The camera always runs, but looks only for the active landmarks.
-func obey(reading vehicle.Reading, sensors []fault.Sensor, active []string) bool {
-	if image, isImage := reading.Message.(*msgs.LandmarkDetections); isImage {
-		image.Detections = slices.DeleteFunc(image.Detections, func(detection msgs.LandmarkDetection) bool {
-			return !slices.Contains(active, detection.ID)
-		})
-		return true
-	}
-	return reading.Topic == site.IMUTopic || slices.ContainsFunc(sensors, func(sensor fault.Sensor) bool {
-		return sensor.Topic == reading.Topic && slices.Contains(active, sensor.Name)
-	})
 }
 
 func (f *Flight) pace(ctx context.Context, started time.Time, now time.Duration) error {

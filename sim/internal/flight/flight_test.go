@@ -10,28 +10,9 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/msgs"
-	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
-	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
-
-func TestSensorsObeyTheActiveSet(t *testing.T) {
-	sensors := []fault.Sensor{{Name: "gps0", Topic: "/gps0/fix"}, {Name: "gps1", Topic: "/gps1/fix"}}
-	active := []string{"gps1", "landmark2"}
-
-	for topic, want := range map[string]bool{"/gps0/fix": false, "/gps1/fix": true, site.IMUTopic: true} {
-		if obey(vehicle.Reading{Topic: topic}, sensors, active) != want {
-			t.Errorf("%s: want %v", topic, want)
-		}
-	}
-
-	image := &msgs.LandmarkDetections{Detections: []msgs.LandmarkDetection{{ID: "landmark1"}, {ID: "landmark2"}}}
-	published := obey(vehicle.Reading{Topic: site.CameraTopic, Message: image}, sensors, active)
-	if !published || len(image.Detections) != 1 || image.Detections[0].ID != "landmark2" {
-		t.Errorf("published %v: %v", published, image.Detections)
-	}
-}
 
 func TestEachCriterionCanFailAFlightAlone(t *testing.T) {
 	criteria := scenario.Criteria{TouchdownErrorMeters: 1, TouchdownSpeed: 0.5, EstimateErrorMeters: 2}

@@ -12,7 +12,7 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/report"
 	"github.com/sensorselector/sensor-selector/sim/fault"
-	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/rig"
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
@@ -24,6 +24,7 @@ type Log struct {
 	Result Result
 
 	plan      Plan
+	rig       *rig.Rig
 	sensors   []string
 	run       *report.Run
 	integrity integrityLog
@@ -44,10 +45,10 @@ type entry struct {
 	events []string
 }
 
-func newLog(plan Plan) *Log {
+func newLog(plan Plan, sensors *rig.Rig) *Log {
 	log := &Log{
 		Result: Result{Setup: plan.Setup, Outages: []Outage{}},
-		plan:   plan, reasons: map[string]string{}, open: map[string]int{},
+		plan:   plan, rig: sensors, reasons: map[string]string{}, open: map[string]int{},
 	}
 	log.sensors, _ = fault.Fault{}.Targets(plan.Selector.Sensors) // With no pattern there is no error.
 	log.integrity.caution.Orders = plan.Scenario.Pilot
@@ -80,10 +81,9 @@ func (l *Log) add(t *tick) entry {
 		phase.meter.Add(l.plan.TickPeriod, e.PowerWatts)
 	}
 	maps.Copy(l.reasons, t.reasons)
-	inView := vehicle.InView(t.truth)
 	news := map[string][]string{} // Sensors with the same news share a line.
 	for _, sensor := range l.sensors {
-		state := stateOf(sensor, t, inView)
+		state := l.stateOf(sensor, t)
 		e.Sensors = append(e.Sensors, report.SensorTick{State: state, Reason: l.reasons[sensor]})
 		if words := l.followOutage(sensor, state == report.Out, t); words != "" {
 			news[words] = append(news[words], sensor)
@@ -97,8 +97,7 @@ func (l *Log) add(t *tick) entry {
 	return e
 }
 
-func stateOf(sensor string, t *tick, inView map[string]r3.Vec) report.State {
-	_, seen := inView[sensor]
+func (l *Log) stateOf(sensor string, t *tick) report.State {
 	switch {
 	case slices.Contains(t.failed, sensor):
 		return report.Out
@@ -108,7 +107,7 @@ func stateOf(sensor string, t *tick, inView map[string]r3.Vec) report.State {
 		return report.Bait
 	case slices.Contains(t.active, sensor):
 		return report.Active
-	case !seen && slices.ContainsFunc(site.Landmarks, func(l site.Landmark) bool { return l.Name == sensor }):
+	case l.rig.OutOfView(sensor, t.truth):
 		return report.OutOfView
 	default:
 		return report.Off
@@ -137,10 +136,9 @@ func (l *Log) followOutage(sensor string, failed bool, t *tick) string {
 	switch {
 	case failed && !wasFailed:
 		l.open[sensor] = len(l.Result.Outages)
-		isBlind := sensor == site.FlowName && t.truth.Position.Z < site.FlowNearestMeters
 		l.Result.Outages = append(l.Result.Outages, Outage{
 			Sensor: sensor, StartSeconds: now.Seconds(), Reason: l.reasons[sensor],
-			FalseAlarm: !l.wasHit(sensor, now) && !isBlind,
+			FalseAlarm: !l.wasHit(sensor, now) && !l.rig.OutOfRange(sensor, t.truth),
 		})
 		return l.reasons[sensor]
 	case wasFailed && !failed:

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/internal/report"
-	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
 // Report returns the page of the flight.
@@ -22,7 +22,7 @@ func (l *Log) Report() *report.Report {
 			Name: r.Policy, Reference: "ground truth", Run: l.run, Integrity: r.Integrity, Energy: r.Energy,
 			Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),
 		}},
-		Marks: marks(l.plan.Scenario.Equipment),
+		Marks: l.marks(),
 	}
 	if l.plan.Scenario.Description != "" {
 		page.Notes = []string{l.plan.Scenario.Description}
@@ -85,16 +85,11 @@ func phasesTable(phases []PhaseResult) report.Table {
 	return table
 }
 
-func marks(equipment site.Equipment) []report.Mark {
+func (l *Log) marks() []report.Mark {
 	marks := []report.Mark{{Name: "pad"}}
-	if equipment.Has(site.Camera) {
-		for _, landmark := range site.Landmarks {
-			marks = append(marks, report.Mark{Name: landmark.Name, Position: landmark.Position})
-		}
-	}
-	if equipment.Has(site.Radio) {
-		for _, beacon := range site.Beacons {
-			marks = append(marks, report.Mark{Name: beacon.Name, Position: beacon.Position})
+	for _, s := range l.plan.Design.Actual.Scheduler.Sensors {
+		if (s.Kind == scheduler.Landmark || s.Kind == scheduler.Beacon) && slices.Contains(l.sensors, s.Name) {
+			marks = append(marks, report.Mark{Name: s.Name, Position: s.Position})
 		}
 	}
 	return marks

@@ -34,8 +34,8 @@ type Classic struct {
 	commands, replies *os.File
 	decoder           *json.Decoder
 
-	now          time.Duration
-	disturbances *vehicle.Disturbances
+	now   time.Duration
+	stock *stock // Nil if its sensors are not used.
 }
 
 // classicReply is what the plugin writes after a step.
@@ -66,7 +66,10 @@ func (c ClassicInstall) Start(ctx context.Context, setup Setup) (*Classic, error
 		return nil, err
 	}
 
-	classic := &Classic{work: work, disturbances: vehicle.NewDisturbances(setup.Seed)}
+	classic := &Classic{work: work}
+	if setup.Stock {
+		classic.stock = shippedStock()
+	}
 	if err := classic.launch(ctx, c, setup); err != nil {
 		classic.Close()
 		return nil, err
@@ -120,15 +123,15 @@ func freeAddress() (string, error) {
 }
 
 // Step implements [vehicle.Simulator].
-func (c *Classic) Step(ctx context.Context, command r3.Vec) (vehicle.Frame, error) {
+func (c *Classic) Step(ctx context.Context, controls vehicle.Controls) (vehicle.Frame, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, errors.New("gzserver does not answer; see gazebo.log"))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { _ = c.replies.Close() })() // Ends the wait below.
 
 	c.now += site.IMUPeriod
-	gust := c.disturbances.Gust(c.now)
+	thrust, air := controls.Thrust, controls.Air
 	var reply classicReply
-	_, err := fmt.Fprintln(c.commands, command.X, command.Y, command.Z, gust.X, gust.Y, gust.Z)
+	_, err := fmt.Fprintln(c.commands, thrust.X, thrust.Y, thrust.Z, air.X, air.Y, air.Z, controls.HeadingRadians)
 	if err == nil {
 		err = c.decoder.Decode(&reply)
 	}
@@ -140,33 +143,37 @@ func (c *Classic) Step(ctx context.Context, command r3.Vec) (vehicle.Frame, erro
 	}
 
 	truth := vehicle.State{Position: reply.Position, Velocity: reply.Velocity, Attitude: vehicle.Rotation(reply.Attitude)}
-	return vehicle.Frame{Time: c.now, Truth: truth, Readings: c.readings(reply)}, nil
+	return vehicle.Frame{Time: c.now, Truth: truth, Stock: c.readings(reply)}, nil
 }
 
-func (c *Classic) readings(reply classicReply) []vehicle.Reading {
-	header := vehicle.Header(c.now, vehicle.BodyFrame)
-	imu := reply.Sensors["imu"]
-	readings := []vehicle.Reading{c.disturbances.IMU(&msgs.Imu{
-		Header: header, Orientation: imu.Orientation, AngularVelocity: imu.Rate, LinearAcceleration: imu.Acceleration,
-	})}
+func (c *Classic) readings(reply classicReply) map[string][]msgs.Message {
+	if c.stock == nil {
+		return nil
+	}
+	header, readings := vehicle.Header(c.now, vehicle.BodyFrame), map[string][]msgs.Message{}
+	add := func(topic string, period time.Duration, m msgs.Message) {
+		if readings[topic] = nil; c.now%period == 0 {
+			readings[topic] = []msgs.Message{m}
+		}
+	}
 
-	for i, receiver := range site.Receivers {
-		if gps := reply.Sensors[receiver.Name]; c.now%receiver.Period == 0 {
-			fix := &msgs.NavSatFix{Header: header, Latitude: gps.Latitude, Longitude: gps.Longitude, Altitude: gps.Altitude}
-			readings = append(readings, c.disturbances.Fix(i, fix))
-		}
+	imu := reply.Sensors["imu"]
+	add(site.IMUTopic, site.IMUPeriod, &msgs.Imu{
+		Header: header, Orientation: imu.Orientation, AngularVelocity: imu.Rate, LinearAcceleration: imu.Acceleration,
+	})
+	for _, receiver := range c.stock.Receivers {
+		gps := reply.Sensors[receiver.Name]
+		add(receiver.topic, receiver.Period,
+			&msgs.NavSatFix{Header: header, Latitude: gps.Latitude, Longitude: gps.Longitude, Altitude: gps.Altitude})
 	}
-	if c.now%site.AltimeterPeriod == 0 {
-		height := &msgs.Altimeter{Header: header, VerticalPosition: reply.Sensors["altimeter"].Altitude}
-		readings = append(readings, vehicle.Reading{Topic: site.AltimeterTopic, Message: height})
+	add(site.AltimeterTopic, c.stock.Altimeter.Period,
+		&msgs.Altimeter{Header: header, VerticalPosition: reply.Sensors["altimeter"].Altitude})
+
+	image := &msgs.LandmarkDetections{Header: header}
+	for _, model := range reply.Sensors["camera"].Models {
+		image.Detections = append(image.Detections, msgs.LandmarkDetection{ID: model.Name, Position: msgs.Point(model.Position)})
 	}
-	if c.now%site.CameraPeriod == 0 {
-		inView := map[string]r3.Vec{}
-		for _, model := range reply.Sensors["camera"].Models {
-			inView[model.Name] = r3.Vec{X: model.Position.Z, Y: model.Position.Y, Z: -model.Position.X}
-		}
-		readings = append(readings, c.disturbances.Image(c.now, inView))
-	}
+	add(site.CameraTopic, c.stock.Landmarks[0].Period, image)
 	return readings
 }
 

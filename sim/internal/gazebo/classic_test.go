@@ -22,12 +22,12 @@ func TestClassicKeepsTheConventions(t *testing.T) {
 	defer group.Close()
 
 	classic, err := install.Start(ctx, Setup{
-		Files: os.DirFS("../../gazebo"), Start: vehicletest.Start, Seed: 1,
+		Files: os.DirFS("../../gazebo"), Start: vehicletest.Start, Seed: 1, Stock: true,
 		Processes: group, Environ: os.Environ(), Progress: t.Output(),
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer classic.Close()
-	vehicletest.CheckConventions(ctx, t, classic)
+	vehicletest.CheckConventions(ctx, t, classic, "gz_altimeter")
 }

@@ -42,7 +42,7 @@ func bridgedTopics() []bridged {
 		{"imu", &msgs.Imu{}, "IMU"},
 		{"altimeter", &msgs.Altimeter{}, "Altimeter"},
 	}
-	for _, receiver := range site.Receivers {
+	for _, receiver := range shippedStock().Receivers {
 		topics = append(topics, bridged{receiver.Name, &msgs.NavSatFix{}, "NavSat"})
 	}
 	return topics
@@ -75,17 +75,18 @@ func templateData() map[string]any {
 		X, Y      float64
 		Direction int // 1 is counterclockwise.
 	}
+	shipped := shippedStock()
 	return map[string]any{
-		"Origin": site.Origin, "Gravity": site.Gravity, "PadRadius": site.PadRadiusMeters, "Landmarks": site.Landmarks,
+		"Origin": shipped.Origin, "Gravity": site.Gravity, "PadRadius": site.PadRadiusMeters, "Landmarks": shipped.Landmarks,
 
 		"Start": site.Start, "Heading": site.HeadingRadians, "Mass": site.MassKilograms, "RestHeight": site.RestHeightMeters,
 		"Rotors":       []rotor{{0.15, -0.15, 1}, {-0.15, 0.15, 1}, {0.15, 0.15, -1}, {-0.15, -0.15, -1}},
 		"VelocityGain": velocityGain,
 
-		"Receivers": site.Receivers, "VerticalFactor": site.GPSVerticalFactor,
-		"AltimeterPeriod": site.AltimeterPeriod, "AltimeterSigma": site.AltimeterSigmaMeters,
+		"Receivers":       shipped.Receivers,
+		"AltimeterPeriod": shipped.Altimeter.Period, "AltimeterSigma": shipped.Altimeter.Noise.SigmaMeters,
 		"IMUPeriod": site.IMUPeriod, "AccelerationSigma": site.AccelerationSigma,
-		"FieldOfView": site.FieldOfViewRadians, "MaxDistance": site.MaxDistanceMeters,
+		"FieldOfView": shipped.Camera.HorizontalFieldRadians, "MaxDistance": shipped.Camera.MaxDistanceMeters,
 
 		"ClassicStep": classicStep, "StepsPerExchange": int(site.IMUPeriod / classicStep),
 		"Bridged": bridgedTopics(),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"time"
 
@@ -31,15 +32,15 @@ type Modern struct {
 	epoch time.Duration // When the flight began, on that clock. Zero until then.
 	truth vehicle.State
 
-	readings     []vehicle.Reading
-	frames       []vehicle.Frame // Those that Step has yet to return.
-	disturbances *vehicle.Disturbances
+	readings       map[string][]msgs.Message // Of the stock sensors, since the last frame.
+	frames         []vehicle.Frame           // Those that Step has yet to return.
+	headingRadians float64
 }
 
 // Start runs Gazebo and the bridge, with their files in folder, and flies the vehicle to the start.
 // The node must be in the domain of setup.Environ, and spin on the goroutine that steps.
 func (m ModernInstall) Start(ctx context.Context, setup Setup, node *ros.Node, folder string, gui bool) (*Modern, error) {
-	modern, err := connect(node, setup.Seed)
+	modern, err := connect(node, setup.Stock)
 	if err != nil {
 		return nil, err
 	}
@@ -51,28 +52,19 @@ func (m ModernInstall) Start(ctx context.Context, setup Setup, node *ros.Node, f
 	return modern, modern.ferry(ctx, setup.Start)
 }
 
-func connect(node *ros.Node, seed uint64) (*Modern, error) {
-	m := &Modern{node: node, disturbances: vehicle.NewDisturbances(seed)}
+func connect(node *ros.Node, usesStock bool) (*Modern, error) {
+	m := &Modern{node: node, headingRadians: site.HeadingRadians}
 	var errs []error
 	keep := func(input *ros.Subscription, err error) { m.inputs, errs = append(m.inputs, input), append(errs, err) }
 
 	keep(ros.Subscribe(node, "/gazebo/odometry", ros.SensorQoS, m.onTruth))
-	keep(ros.Subscribe(node, "/gazebo/imu", ros.SensorQoS, func(received *msgs.Imu) {
-		if imu := *received; m.restamp(&imu.Header) {
-			m.readings = append(m.readings, m.disturbances.IMU(&imu))
+	if usesStock {
+		m.readings = map[string][]msgs.Message{}
+		keep(relay(m, "imu", site.IMUTopic, func(imu *msgs.Imu) *msgs.Header { return &imu.Header }))
+		keep(relay(m, "altimeter", site.AltimeterTopic, func(height *msgs.Altimeter) *msgs.Header { return &height.Header }))
+		for _, receiver := range shippedStock().Receivers {
+			keep(relay(m, receiver.Name, receiver.topic, func(fix *msgs.NavSatFix) *msgs.Header { return &fix.Header }))
 		}
-	}))
-	keep(ros.Subscribe(node, "/gazebo/altimeter", ros.SensorQoS, func(received *msgs.Altimeter) {
-		if height := *received; m.restamp(&height.Header) {
-			m.readings = append(m.readings, vehicle.Reading{Topic: site.AltimeterTopic, Message: &height})
-		}
-	}))
-	for i, receiver := range site.Receivers {
-		keep(ros.Subscribe(node, "/gazebo/"+receiver.Name, ros.SensorQoS, func(received *msgs.NavSatFix) {
-			if fix := *received; m.restamp(&fix.Header) {
-				m.readings = append(m.readings, m.disturbances.Fix(i, &fix))
-			}
-		}))
 	}
 
 	var err error
@@ -80,10 +72,19 @@ func connect(node *ros.Node, seed uint64) (*Modern, error) {
 	return m, errors.Join(append(errs, err)...)
 }
 
-// restamp moves a stamp onto the flight's clock, and reports whether it lies in the flight.
-func (m *Modern) restamp(header *msgs.Header) bool {
-	*header = vehicle.Header(header.Stamp.Duration()-m.epoch, vehicle.BodyFrame)
-	return m.epoch > 0 && header.Stamp.Duration() > 0
+// relay keeps those readings of a stock sensor that lie in the flight, with their stamps on the flight's clock.
+func relay[M any, P interface {
+	*M
+	msgs.Message
+}](m *Modern, name, topic string, headerOf func(P) *msgs.Header) (*ros.Subscription, error) {
+	m.readings[topic] = nil
+	return ros.Subscribe(m.node, "/gazebo/"+name, ros.SensorQoS, func(received P) {
+		reading := P(new(*received))
+		if stamp := headerOf(reading).Stamp.Duration() - m.epoch; m.epoch > 0 && stamp > 0 {
+			*headerOf(reading) = vehicle.Header(stamp, vehicle.BodyFrame)
+			m.readings[topic] = append(m.readings[topic], reading)
+		}
+	})
 }
 
 // onTruth ends a frame. Gazebo's own twist is an average that lags, so the velocity comes from the poses.
@@ -95,19 +96,15 @@ func (m *Modern) onTruth(odometry *msgs.Odometry) {
 	if m.clock > 0 {
 		truth.Velocity = r3.Scale(1/(clock-m.clock).Seconds(), r3.Sub(truth.Position, m.truth.Position))
 	}
-	before := m.clock - m.epoch
 	m.clock, m.truth = clock, truth
 	if m.epoch == 0 {
 		return
 	}
 
-	// Humble's bridge has no type for the logical camera, so the detections come from the true pose.
-	now := clock - m.epoch
-	if now/site.CameraPeriod > before/site.CameraPeriod {
-		m.readings = append(m.readings, m.disturbances.Image(now, vehicle.InView(truth)))
+	m.frames = append(m.frames, vehicle.Frame{Time: clock - m.epoch, Truth: truth, Stock: maps.Clone(m.readings)})
+	for topic := range m.readings {
+		m.readings[topic] = nil
 	}
-	m.frames = append(m.frames, vehicle.Frame{Time: now, Truth: truth, Readings: m.readings})
-	m.readings = nil
 }
 
 // ferry flies on the true pose until the vehicle hovers at the start. The flight begins there.
@@ -150,10 +147,9 @@ func (m *Modern) awaitTruth(ctx context.Context) error {
 	return nil
 }
 
-// steer asks for a velocity in the map's frame, and for the site's heading.
+// steer asks for a velocity in the map's frame, and for the heading.
 func (m *Modern) steer(velocity r3.Vec) error {
-	nose := m.truth.Attitude.Rotate(r3.Vec{X: 1})
-	turn := math.Remainder(site.HeadingRadians-math.Atan2(nose.Y, nose.X), 2*math.Pi)
+	turn := math.Remainder(m.headingRadians-m.truth.Heading(), 2*math.Pi)
 	return m.velocity.Publish(&msgs.Twist{
 		Linear: msgs.Vector3(m.truth.ToBody(velocity)), Angular: msgs.Vector3{Z: turn / 2},
 	})
@@ -163,8 +159,9 @@ func (m *Modern) steer(velocity r3.Vec) error {
 //
 // The stock controller takes a velocity, and accelerates by gain/mass × (wanted − true velocity). Adding the true
 // velocity to the request cancels that feedback, which would otherwise steady the vehicle with the truth.
-func (m *Modern) Step(ctx context.Context, command r3.Vec) (vehicle.Frame, error) {
-	acceleration := r3.Add(command, m.disturbances.Gust(m.clock-m.epoch))
+func (m *Modern) Step(ctx context.Context, controls vehicle.Controls) (vehicle.Frame, error) {
+	acceleration := r3.Add(controls.Thrust, controls.Air)
+	m.headingRadians = controls.HeadingRadians
 	if err := m.steer(r3.Add(m.truth.Velocity, r3.Scale(site.MassKilograms/velocityGain, acceleration))); err != nil {
 		return vehicle.Frame{}, err
 	}

@@ -20,6 +20,7 @@ type Setup struct {
 	Files fs.FS // The folder sim/gazebo.
 	Start r3.Vec
 	Seed  uint64
+	Stock bool // Report what the world's own sensors read, which are the shipped ones.
 
 	Processes *process.Group
 	Environ   []string  // For the processes.

@@ -15,6 +15,16 @@ import (
 
 const period = 100 * time.Millisecond
 
+// newVehicle returns a function that steps the built-in simulator under gusts.
+func newVehicle(t *testing.T, start r3.Vec) func(command r3.Vec) vehicle.Frame {
+	simulator, airframe := builtin.New(start, site.Ground{}), vehicle.NewAirframe(1)
+	var frame vehicle.Frame
+	return func(command r3.Vec) vehicle.Frame {
+		frame, _ = simulator.Step(t.Context(), airframe.Controls(frame, command))
+		return frame
+	}
+}
+
 // fly gives the pilot the truth plus an error until blindFrom, and returns the state at the ground or after a minute.
 func fly(t *testing.T, estimateError r3.Vec, blindFrom time.Duration) vehicle.State {
 	pilot, err := New(period, Orders{})
@@ -22,10 +32,10 @@ func fly(t *testing.T, estimateError r3.Vec, blindFrom time.Duration) vehicle.St
 		t.Fatal(err)
 	}
 
-	simulator := builtin.New(site.Start, 1)
+	step := newVehicle(t, site.Start)
 	var command r3.Vec
 	for {
-		frame, _ := simulator.Step(t.Context(), command)
+		frame := step(command)
 		if frame.Truth.Position.Z < site.RestHeightMeters || frame.Time > min(time.Minute, blindFrom+5*time.Second) {
 			return frame.Truth
 		}
@@ -71,10 +81,10 @@ func flyInDoubt(t *testing.T, orders Orders, until time.Duration) r3.Vec {
 		t.Fatal(err)
 	}
 
-	simulator := builtin.New(site.Start, 1)
+	step := newVehicle(t, site.Start)
 	var command r3.Vec
 	for {
-		frame, _ := simulator.Step(t.Context(), command)
+		frame := step(command)
 		if frame.Truth.Position.Z < site.RestHeightMeters || frame.Time > 40*time.Second {
 			return frame.Truth.Position
 		}

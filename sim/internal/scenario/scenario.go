@@ -30,6 +30,7 @@ type Scenario struct {
 	Start       r3.Vec
 	Equipment   site.Equipment
 	Parameters  []param.Setting // For the node, on top of the site's.
+	Actual      []param.Setting // For the simulated sensors, likewise.
 	Phases      []Phase
 	Faults      []fault.Fault
 	Pilot       pilot.Orders
@@ -68,6 +69,7 @@ func Parse(name string, text []byte) (*Scenario, error) {
 		Start:       readStart(fields["start"]),
 		Equipment:   readEquipment(fields["equipment"]),
 		Parameters:  readParameters(fields["parameters"], ""),
+		Actual:      readParameters(fields["actual"], ""),
 		Phases:      readPhases(fields["phases"]),
 		Pilot:       readOrders(fields["pilot"]),
 	}

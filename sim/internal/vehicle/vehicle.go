@@ -1,8 +1,9 @@
-// Package vehicle holds what the simulators share: how a flight steps them, and the errors of their sensors.
+// Package vehicle holds what the simulators share: how a flight steps them, its frames and its noise.
 package vehicle
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/num/quat"
@@ -17,23 +18,27 @@ const (
 	BodyFrame = "base_link" // Forward, left, up.
 )
 
-// Simulator flies a vehicle that starts at rest in the air.
+// Simulator flies a vehicle that starts at rest, in the air or on the ground.
 type Simulator interface {
-	// Step holds an acceleration command, in the map's frame and without gravity, for one period of the IMU.
-	Step(ctx context.Context, acceleration r3.Vec) (Frame, error)
+	// Step holds the controls for one period of the IMU.
+	Step(ctx context.Context, controls Controls) (Frame, error)
+}
+
+// Controls are what acts on the vehicle in a step. Accelerations are in the map's frame and without gravity.
+type Controls struct {
+	Thrust         r3.Vec // [m/s²] What the rotors are asked for.
+	Air            r3.Vec // [m/s²] What wind and gusts add.
+	HeadingRadians float64
 }
 
 // Frame is the outcome of a step.
 type Frame struct {
-	Time     time.Duration // Since the start of the flight.
-	Truth    State
-	Readings []Reading // Of all sensors, as if all were on.
-}
+	Time  time.Duration // Since the start of the flight.
+	Truth State
 
-// Reading is a message from a sensor.
-type Reading struct {
-	Topic   string
-	Message msgs.Message
+	// Stock has a key for each topic that the simulator has a sensor of its own for, and that sensor's new readings.
+	// They have white noise alone. An image has the exact positions of the landmarks in view, in the camera's link.
+	Stock map[string][]msgs.Message
 }
 
 // State is where a vehicle is, in the map's frame.
@@ -63,7 +68,24 @@ func (s State) Odometry(stamp time.Duration) *msgs.Odometry {
 
 // ToBody turns a vector from the map's frame into the body's.
 func (s State) ToBody(v r3.Vec) r3.Vec {
-	return r3.Rotation(quat.Conj(quat.Number(s.Attitude))).Rotate(v)
+	return Inverse(s.Attitude).Rotate(v)
+}
+
+// Heading returns the angle from east to the nose, counterclockwise.
+func (s State) Heading() float64 {
+	nose := s.Attitude.Rotate(r3.Vec{X: 1})
+	return math.Atan2(nose.Y, nose.X)
+}
+
+// Level returns the attitude of a level vehicle with a heading.
+func Level(headingRadians float64) r3.Rotation { return r3.NewRotation(headingRadians, r3.Vec{Z: 1}) }
+
+// Inverse returns the rotation that undoes r.
+func Inverse(r r3.Rotation) r3.Rotation { return r3.Rotation(quat.Conj(quat.Number(r))) }
+
+// Compose returns inner followed by outer.
+func Compose(outer, inner r3.Rotation) r3.Rotation {
+	return r3.Rotation(quat.Mul(quat.Number(outer), quat.Number(inner)))
 }
 
 // Header returns the header of a reading.
@@ -83,5 +105,5 @@ func Quaternion(r r3.Rotation) msgs.Quaternion {
 
 // Turn returns r followed by a turn about the map's axis, by the length of the axis in radians.
 func Turn(r r3.Rotation, axis r3.Vec) r3.Rotation {
-	return r3.Rotation(quat.Mul(quat.Number(r3.NewRotation(r3.Norm(axis), axis)), quat.Number(r)))
+	return Compose(r3.NewRotation(r3.Norm(axis), axis), r)
 }

@@ -10,10 +10,10 @@ import (
 
 func TestWanderKeepsItsSigmaAndForgetsAtItsTimeConstant(t *testing.T) {
 	const stepsPerConstant = 10
-	w := wander{noise: NewNoise(1), sigma: 2, timeConstant: stepsPerConstant * time.Second}
+	w := NewWander(NewNoise(1), 2, stepsPerConstant*time.Second)
 	values := make([]float64, 100_000)
 	for i := range values {
-		values[i] = w.at(time.Duration(i) * time.Second).X
+		values[i] = w.At(time.Duration(i) * time.Second).X
 	}
 
 	if sigma := stat.StdDev(values, nil); math.Abs(sigma-2) > 0.06 {
