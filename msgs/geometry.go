@@ -8,6 +8,15 @@ type Point struct {
 // TypeName implements [Message].
 func (*Point) TypeName() string { return "geometry_msgs/msg/Point" }
 
+// PointStamped is a position at a time.
+type PointStamped struct {
+	Header Header
+	Point  Point
+}
+
+// TypeName implements [Message].
+func (*PointStamped) TypeName() string { return "geometry_msgs/msg/PointStamped" }
+
 // Vector3 is a direction with a magnitude.
 type Vector3 struct {
 	X, Y, Z float64

@@ -6,6 +6,7 @@
 //
 //	byte      the uint8 is a ROS byte
 //	max=N     the sequence or string is bounded
+//	name=N    the ROS name, where camel case cannot spell it
 //	optional  older distributions end the message before this field
 package msgs
 

@@ -26,14 +26,14 @@ func (c *Config) defineMessage(key, topic string, role autopilot.Role, standard 
 			continue
 		}
 		choices = append(choices, format.TypeName())
-		if format.Topic.MatchString(topic) {
+		if format.IsUsualOn(topic) {
 			usual = format.TypeName()
 		}
 	}
 
 	var chosen string
 	c.parameters.String(&chosen, key, usual,
-		"The type of its messages. On a topic that an autopilot names, the default is that autopilot's.",
+		"The type of its messages. On a topic that an autopilot or a UWB driver names, the default is theirs.",
 		param.OneOf(choices...))
 
 	format := catalog.OfType(chosen)

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/ros/param"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/scheduler"
 )
@@ -24,8 +26,13 @@ func (c *Config) hasRadio(name string) bool {
 func defineBeacon(d sensorDefinition) {
 	set, s := d.parameters, d.model
 	set.String(&d.face.Frame, d.key("frame"), "",
-		"Its frame_id, on a topic that beacons share. Empty takes every message.", param.OrInteger())
+		"Its frame_id on a topic that beacons share, or its id in a driver's own message. Empty takes every Range.", param.OrInteger())
 	d.defineSource("range")
+	isListed := d.defineMessage(autopilot.Beacon, &msgs.Range{}) == nil
+	if isListed && !uwb.IsFrame(d.face.Frame) {
+		set.Reject(d.key("frame"), "must be the anchor's id in the messages on %s, from 0 to 255; got %q",
+			d.face.Topic, d.face.Frame)
+	}
 	d.defineSurvey("East, north and up from the origin. Required.", true)
 
 	set.String(&s.Radio, d.key("radio"), cmp.Or(s.Radio, "radio"),
@@ -44,11 +51,40 @@ func defineBeacon(d sensorDefinition) {
 	d.defineReportedNoise()
 
 	d.routes = append(d.routes, func(c *Core) {
-		frames := &frameFilter{core: c, Sensor: d.face}
-		route(c, d.face.Topic, func(m *msgs.Range, now time.Duration) {
-			if d.face.Frame == "" || frames.isOwn(m.Header.FrameID) {
-				c.scheduler.ObserveBeacon(d.index, stampOf(&m.Header, now), rangeOf(m))
-			}
-		})
+		reader := &beaconReader{frameFilter: frameFilter{core: c, Sensor: d.face}, sensor: d.index}
+		if isListed {
+			route(c, d.face.Topic, reader.readList)
+		} else {
+			route(c, d.face.Topic, reader.read)
+		}
 	})
+}
+
+// beaconReader takes one beacon's ranges from a topic.
+type beaconReader struct {
+	frameFilter
+	sensor int
+
+	tag    uint8 // Of the last list.
+	hasTag bool
+}
+
+func (r *beaconReader) read(m *msgs.Range, now time.Duration) {
+	if r.Frame == "" || r.isOwn(m.Header.FrameID) {
+		r.core.scheduler.ObserveBeacon(r.sensor, stampOf(&m.Header, now), rangeOf(m))
+	}
+}
+
+func (r *beaconReader) readList(m *uwb.Ranges, now time.Duration) {
+	if r.hasTag && m.Tag != r.tag {
+		r.core.warnOnce(r.Topic, "its ranges are from several tags, and all are taken for this vehicle's. "+
+			"Connect the driver to the tag on board, not to a modem or a console")
+	}
+	r.tag, r.hasTag = m.Tag, true
+
+	for _, distance := range m.Ranges {
+		if distance.Meters != 0 && r.isOwn(distance.Frame()) {
+			r.core.scheduler.ObserveBeacon(r.sensor, scheduler.Stamp{Arrived: now}, scheduler.Range{Meters: distance.Meters})
+		}
+	}
 }

@@ -3,12 +3,17 @@ package node
 import (
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
+	"github.com/sensorselector/sensor-selector/internal/autopilot/catalog"
+	"github.com/sensorselector/sensor-selector/internal/autopilot/mavros"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
@@ -18,6 +23,8 @@ func TestEveryMessageOfAPoseGivesAPositionWithoutGPS(t *testing.T) {
 		&msgs.PoseStamped{Pose: pose},
 		&msgs.PoseWithCovarianceStamped{Pose: msgs.PoseWithCovariance{Pose: pose}},
 		&msgs.Odometry{Pose: msgs.PoseWithCovariance{Pose: pose}},
+		&msgs.PointStamped{Point: pose.Position},
+		&msgs.TransformStamped{Transform: msgs.Transform{Translation: msgs.Vector3(pose.Position), Rotation: facingNorth}},
 	} {
 		b := newBench(t, "sensors: [mocap], mocap.mount: [1, 0, 0], mocap.message: "+m.TypeName())
 		for range 5 {
@@ -110,6 +117,74 @@ func TestBeaconsShareATopicByTheirFrames(t *testing.T) {
 	b.want("the position", b.odometry.Pose.Pose.Position, msgs.Point(vehicle), 0.1)
 }
 
+func TestEachUWBDriversOwnMessageGivesAPosition(t *testing.T) {
+	anchors, vehicle := []r3.Vec{{X: 10, Z: 6}, {Y: 10}, {X: -10, Z: 6}, {Y: -10}}, r3.Vec{X: 2, Y: -3, Z: 1.5}
+	var all uwb.LinktrackTagframe0
+	var nodes []uwb.LinktrackNode2
+	var each []msgs.Message
+	for i, at := range anchors {
+		id, meters := uint8(2*i+1), r3.Norm(r3.Sub(at, vehicle))
+		all.DisArr[id], nodes = float32(meters), append(nodes, uwb.LinktrackNode2{ID: id, Dis: float32(meters)})
+		each = append(each, &uwb.BeaconDistance{AddressHedge: 9, AddressBeacon: id, DistanceM: meters})
+	}
+
+	for topic, messages := range map[string][]msgs.Message{
+		"nlink_linktrack_tagframe0":  {&all},
+		"nlink_linktrack_nodeframe2": {&uwb.LinktrackNodeframe2{Nodes: nodes}},
+		"nlink_linktrack_nodeframe3": {&uwb.LinktrackNodeframe3{Nodes: nodes}},
+		"beacon_raw_distance":        each,
+	} {
+		parameters := "imu.topic: '', sensors: [uwb0, uwb1, uwb2, uwb3]"
+		for i, at := range anchors {
+			parameters += fmt.Sprintf(", uwb%d: {topic: %s, frame: %d, position: [%v, %v, %v]}",
+				i, topic, 2*i+1, at.X, at.Y, at.Z)
+		}
+		b := newBench(t, parameters)
+		for range 10 {
+			for _, m := range messages {
+				b.send("/uav/"+topic, m)
+			}
+			b.tick()
+		}
+		b.want(topic, b.odometry.Pose.Pose.Position, msgs.Point(vehicle), 0.1)
+		b.wantLogged("several tags", 0)
+	}
+}
+
+func TestRangesOfAnotherVehiclesTagAreWarnedOf(t *testing.T) {
+	b := newBench(t, "sensors: [uwb], uwb: {topic: beacon_raw_distance, frame: 1, position: [0, 0, 0]}")
+	for i := range uint8(4) {
+		b.send("/uav/beacon_raw_distance", &uwb.BeaconDistance{AddressHedge: 8 + i%2, AddressBeacon: 1, DistanceM: 5})
+	}
+	b.wantLogged("several tags", 1)
+}
+
+// ArduPilot's distance is its own estimate and its stamp is a thousandth of the time, so neither may count.
+func TestArduPilotsFlowThroughMAVROSCarriesThePosition(t *testing.T) {
+	const topic, rollRate = "mavros/optical_flow/raw/optical_flow", 0.2
+	b := newBench(t, withOrigin+"sensors: [gps, flow, range], fault_detection: false, flow.topic: "+topic)
+	flyNorthBlind(b, func(_ int, _, speed float64) {
+		b.send("/uav/range/range", &msgs.Range{Header: b.header(), Range: 10})
+		b.send("/uav/"+topic, &mavros.OpticalFlow{
+			Header: msgs.Header{Stamp: msgs.NewTime(b.now / 1000)}, Quality: 255, GroundDistance: 30,
+			FlowRate: msgs.Vector3{X: rollRate, Y: -speed / 10}, FlowCompM: msgs.Vector3{Y: -speed / 10},
+		})
+	})
+}
+
+func TestTheCatalogHasEveryTypeThatASensorCanBeGiven(t *testing.T) {
+	typeName := regexp.MustCompile(`\w+/msg/\w+`)
+	names := typeName.FindAllString(parameterTables(configureFile(t, "testdata/every-parameter.yaml")), -1)
+	for _, name := range names {
+		if m := catalog.New(name); m == nil || m.TypeName() != name {
+			t.Errorf("replay and the injector could not read %s", name)
+		}
+	}
+	if !slices.Contains(names, (*uwb.BeaconDistance).TypeName(nil)) {
+		t.Errorf("the parameters name only %q", names)
+	}
+}
+
 func TestAGPSThatIsTheAutopilotsEstimateIsWarnedOf(t *testing.T) {
 	config := mustConfigure(t, "gps1.topic: mavros/global_position/global, imu.topic: ap/pose/filtered")
 	if warnings, err := config.CheckWiring(config.names); err != nil || len(warnings) != 1 ||
@@ -126,6 +201,7 @@ func TestWitnessesThatCannotBeAreRefused(t *testing.T) {
 		"sensors: [pose], pose.topic: mavros/local_position/pose":     "the autopilot's own estimate",
 		"sensors: [flow], flow.topic: mavros/local_position/velocity": "the autopilot's own estimate",
 		"sensors: [uwb]": "needs uwb.position",
+		"sensors: [uwb], uwb: {topic: beacon_raw_distance, " + placed + "}":                  "uwb.frame must be the anchor's id",
 		"sensors: [gps, uwb], uwb: {radio: gps, " + placed + "}":                             "uwb.radio",
 		"sensors: [gps, uwb], uwb: {topic: gps/fix, frame: b, " + placed + "}, gps.frame: a": "a topic of its own",
 	} {

@@ -23,3 +23,14 @@ type OpticalFlowRad struct {
 
 // TypeName implements [msgs.Message].
 func (*OpticalFlowRad) TypeName() string { return "mavros_msgs/msg/OpticalFlowRad" }
+
+// FlowOfRates returns the flow of a source that gives rates in rad/s, and neither its interval nor a distance.
+func FlowOfRates(flow, gyro msgs.Vector3, quality uint8) OpticalFlowRad {
+	// The interval cancels out of the velocity, and only dates it. ArduPilot's drivers deliver at 10 to 50 Hz.
+	const seconds = 0.05
+	return OpticalFlowRad{
+		IntegrationTimeUs: seconds * 1e6, Quality: quality,
+		IntegratedX: float32(flow.X * seconds), IntegratedY: float32(flow.Y * seconds),
+		IntegratedXgyro: float32(gyro.X * seconds), IntegratedYgyro: float32(gyro.Y * seconds),
+	}
+}

@@ -19,13 +19,14 @@ const (
 	Odometry
 	Attitude
 	Accelerometer
+	Beacon
 )
 
-// A Format is a type of message that an autopilot publishes, and the standard messages that are made of it.
+// A Format is a type of message that an autopilot or a driver publishes, and the standard messages that are made of it.
 type Format struct {
 	Role  Role
 	New   func() msgs.Message
-	Topic *regexp.Regexp // Matches the names under which the autopilot publishes it.
+	Topic *regexp.Regexp // Matches the names under which it is published. Nil if it has no usual one.
 
 	// Views returns new ones at each call, since they keep state.
 	Views func() []View
@@ -42,6 +43,9 @@ type View struct {
 	// Store writes the measured values of Message back, which is how a fault is injected.
 	Store func(native msgs.Message)
 }
+
+// IsUsualOn reports whether a topic of this name carries the format unless the user says otherwise.
+func (f *Format) IsUsualOn(topic string) bool { return f.Topic != nil && f.Topic.MatchString(topic) }
 
 // TypeName returns the ROS 2 name of the format's type.
 func (f *Format) TypeName() string { return f.New().TypeName() }

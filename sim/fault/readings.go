@@ -9,6 +9,7 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/catalog"
 	"github.com/sensorselector/sensor-selector/internal/ros/cdr"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
@@ -71,6 +72,10 @@ func heightReading(value *float64, perMeter float64) reading {
 	return reading{values: [3]*float64{2: value}, perMeter: [3]float64{2: perMeter}, hasNoZero: true}
 }
 
+func distanceReading(meters *float64, frame string) reading {
+	return reading{values: [3]*float64{2: meters}, perMeter: [3]float64{2: 1}, frame: frame}
+}
+
 // readingsOf takes m apart. A message of any other type is one reading without values, which can only be
 // dropped or delayed.
 func readingsOf(m msgs.Message) (readings []reading) {
@@ -85,10 +90,17 @@ func readingsOf(m msgs.Message) (readings []reading) {
 		return []reading{r}
 	case *msgs.Range:
 		distance := float64(m.Range)
-		r := heightReading(&distance, 1)
-		r.hasNoZero, r.frame = false, m.Header.FrameID
+		r := distanceReading(&distance, m.Header.FrameID)
 		r.store = func() { m.Range = float32(distance) }
 		return []reading{r}
+	case *uwb.Ranges:
+		for i := range m.Ranges {
+			r := distanceReading(&m.Ranges[i].Meters, m.Ranges[i].Frame())
+			if m.Ranges[i].Meters == 0 {
+				r.values = [3]*float64{} // An anchor that did not answer has no range to spoil.
+			}
+			readings = append(readings, r)
+		}
 	case *msgs.FluidPressure:
 		return []reading{heightReading(&m.FluidPressure, -m.FluidPressure/scaleHeightMeters)}
 	case *msgs.Altimeter:
@@ -209,6 +221,15 @@ func subset(m msgs.Message, indices []int) msgs.Message {
 		part.Detections = pick(part.Detections, indices)
 	case *msgs.TFMessage:
 		part.Transforms = pick(part.Transforms, indices)
+	default:
+		if format := catalog.OfType(part.TypeName()); format != nil && format.Role == autopilot.Beacon {
+			view := format.Views()[0]
+			view.Fill(part)
+			if ranges := view.Message.(*uwb.Ranges); len(ranges.Ranges) > 0 {
+				ranges.Ranges = pick(ranges.Ranges, indices)
+				view.Store(part)
+			}
+		}
 	}
 	return part
 }

@@ -41,7 +41,9 @@ const (
 func fixView() autopilot.View {
 	fix, givesEllipsoid := &msgs.NavSatFix{}, false
 	height := func(m *GPSRAW) *int32 {
-		if givesEllipsoid = givesEllipsoid || m.AltEllipsoid != 0; givesEllipsoid {
+		// MAVROS for ROS 1 up to 1.17 marks the second receiver's as unknown with the greatest number.
+		isGiven := m.AltEllipsoid != 0 && m.AltEllipsoid != math.MaxInt32
+		if givesEllipsoid = givesEllipsoid || isGiven; givesEllipsoid {
 			return &m.AltEllipsoid
 		}
 		return &m.Alt

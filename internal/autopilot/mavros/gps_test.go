@@ -28,6 +28,10 @@ func TestWhatAReceiverLeavesOutIsNotMadeUp(t *testing.T) {
 	if fix := view.Message.(*msgs.NavSatFix); fix.Altitude != 400 || fix.PositionCovariance != [9]float64{} {
 		t.Errorf("without an ellipsoid height or an accuracy, got %+v", fix)
 	}
+	m.AltEllipsoid = math.MaxInt32
+	if view.Fill(m); view.Message.(*msgs.NavSatFix).Altitude != 400 {
+		t.Errorf("the mark for an unknown height gave %+v", view.Message)
+	}
 	if velocityView().Fill(m) {
 		t.Error("a speed without a course gave a velocity")
 	}

@@ -15,6 +15,11 @@ var Formats = []*autopilot.Format{{
 	New:   func() msgs.Message { return &GPSRAW{} },
 	Topic: regexp.MustCompile(`(^|/)gpsstatus/gps[12]/raw$`),
 	Views: func() []autopilot.View { return []autopilot.View{fixView(), velocityView()} },
+}, {
+	Role:  autopilot.Flow,
+	New:   func() msgs.Message { return &OpticalFlow{} },
+	Topic: regexp.MustCompile(`(^|/)optical_flow/raw/optical_flow$`),
+	Views: func() []autopilot.View { return []autopilot.View{flowView()} },
 }}
 
 // PressureIsTimes100 recognizes a value that is an air pressure only in hundredths of a pascal. PX4 1.13.3 to 1.16.2

@@ -36,6 +36,8 @@ func Fields(message reflect.Type) []Field {
 		case "":
 		case "byte":
 			field.Byte = true
+		case "name":
+			field.Name = value
 		case "optional":
 			field.Optional = true
 		case "max":

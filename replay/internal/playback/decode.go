@@ -8,6 +8,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/ardupilot"
+	"github.com/sensorselector/sensor-selector/internal/autopilot/catalog"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/px4"
 	"github.com/sensorselector/sensor-selector/internal/blackbox"
 	"github.com/sensorselector/sensor-selector/internal/recording/scan"
@@ -15,13 +16,20 @@ import (
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
-// known lists the types that replay reads: the node's inputs, ground truth, and the flight recorder's own.
-var known = []msgs.Message{
-	&msgs.NavSatFix{}, &msgs.Range{}, &msgs.FluidPressure{}, &msgs.Altimeter{}, &msgs.Imu{},
-	&msgs.TwistStamped{}, &msgs.TwistWithCovarianceStamped{}, &msgs.AccelStamped{},
-	&msgs.LandmarkDetections{}, &msgs.Detection3DArray{}, &msgs.TFMessage{}, &msgs.Failures{},
-	&msgs.Odometry{}, &msgs.PoseStamped{}, &msgs.PoseWithCovarianceStamped{}, &autopilot.OpticalFlowRad{},
-	&msgs.RecorderEvent{}, &blackbox.StartUp{}, &blackbox.Budget{}, &msgs.Selection{},
+// recorded are the types that replay reads beside the node's inputs: those of the flight recorder.
+var recorded = []msgs.Message{&msgs.RecorderEvent{}, &blackbox.StartUp{}, &blackbox.Budget{}, &msgs.Selection{}}
+
+// newMessage returns a message of a type that needs no translation, or nil.
+func newMessage(typeName string) msgs.Message {
+	if catalog.IsStandard(typeName) {
+		return catalog.New(typeName)
+	}
+	for _, prototype := range recorded {
+		if prototype.TypeName() == typeName {
+			return cdr.NewLike(prototype)
+		}
+	}
+	return nil
 }
 
 // errNoReading marks an autopilot's message that holds nothing for one of its streams.
@@ -68,13 +76,10 @@ func decodersOf(topic scan.Topic) []decoder {
 	if format := formatOf(topic); format != nil {
 		return formatDecoders(format, unmarshal)
 	}
-	for _, prototype := range known {
-		if unmarshal != nil && prototype.TypeName() == ros2Type(topic.Type) {
-			message := cdr.NewLike(prototype)
-			return []decoder{{message: message, decode: func(_ time.Duration, data []byte) error {
-				return unmarshal(data, message)
-			}}}
-		}
+	if message := newMessage(ros2Type(topic.Type)); message != nil && unmarshal != nil {
+		return []decoder{{message: message, decode: func(_ time.Duration, data []byte) error {
+			return unmarshal(data, message)
+		}}}
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/recording/scan"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
@@ -227,6 +228,8 @@ func otherRole(stream *Stream) string {
 	switch stream.Prototype.(type) {
 	case *msgs.LandmarkDetections, *msgs.Detection3DArray:
 		return roleLandmarks
+	case *uwb.Ranges:
+		return roleBeacon
 	case *msgs.Odometry, *msgs.PoseStamped:
 		return "can be --truth"
 	case *msgs.Failures:

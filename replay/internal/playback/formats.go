@@ -14,11 +14,10 @@ import (
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
-// formatOf returns the format of a ROS topic that has an autopilot's own type, or nil.
+// formatOf returns the format of a ROS topic that has an autopilot's or a driver's own type, or nil.
 func formatOf(topic scan.Topic) *autopilot.Format {
 	format := catalog.OfType(ros2Type(topic.Type))
-	isStandard := func(m msgs.Message) bool { return m.TypeName() == format.TypeName() }
-	if format == nil || slices.ContainsFunc(known, isStandard) {
+	if format == nil || catalog.IsStandard(format.TypeName()) {
 		return nil
 	}
 	_, onlyROS2 := format.New().(cdr.Coder)

@@ -12,6 +12,7 @@ import (
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/mavros"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
@@ -209,6 +210,13 @@ func (s *Stream) examineMessage(message msgs.Message, logTime time.Duration) (us
 		outside := s.note(OutsideLimits, m.Range < m.MinRange || m.Range > m.MaxRange)
 		valid := !s.note(NotFinite, !finite(float64(m.Range))) && (!outside || m.MaxRange <= m.MinRange)
 		return valid, stamped(m.Header, float64(m.Range))
+	case *uwb.Ranges:
+		for _, r := range m.Ranges {
+			if r.Meters > 0 {
+				s.rangeFrames, usable = remember(s.rangeFrames, r.Frame(), maxLandmark), true
+			}
+		}
+		return usable, reading{}
 	case *msgs.FluidPressure:
 		s.examineHeader(&m.Header, logTime)
 		inPascals := !s.note(NotPascals, !airPressure(m.FluidPressure))

@@ -168,8 +168,12 @@ func (f *Flight) suggestBeacons(line func(format string, args ...any)) {
 		if count == 0 {
 			line("# To use the beacons, give their positions from the origin, and add them to sensors.")
 		}
+		var message string
+		if native := stream.Topic.Native; native != nil {
+			message = "message: " + native.Prototype.TypeName() + ", "
+		}
 		for _, frame := range stream.rangeFrames {
-			line("# beacon%d: {topic: %s, frame: %+q, position: [0.0, 0.0, 0.0]}", count, stream.Name, frame)
+			line("# beacon%d: {topic: %s, %sframe: %+q, position: [0.0, 0.0, 0.0]}", count, stream.Name, message, frame)
 			count++
 		}
 	}

@@ -12,8 +12,10 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/node"
+	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 )
 
 // maker makes a topic's message of a time and a place.
@@ -107,6 +109,33 @@ func TestIndoorsMotionCaptureIsTheSensorAndBeaconsAreSuggested(t *testing.T) {
 	}
 	if text := f.Parameters(); !strings.Contains(text, `# beacon9: {topic: /uwb/ranges, frame: "Aj", position:`) {
 		t.Errorf("the parameters are:\n%s", text)
+	}
+}
+
+func TestDriversOwnTypesAreReadFromABag(t *testing.T) {
+	f := open(t, record(t, map[string]maker{
+		"/vicon/uav/uav": func(h msgs.Header, at r3.Vec) msgs.Message {
+			return &msgs.TransformStamped{Header: h, Transform: msgs.Transform{Translation: msgs.Vector3(at)}}
+		},
+		"/leica/position": func(h msgs.Header, at r3.Vec) msgs.Message {
+			return &msgs.PointStamped{Header: h, Point: msgs.Point(r3.Add(at, r3.Vec{X: 1}))}
+		},
+		"/ranges": func(msgs.Header, r3.Vec) msgs.Message {
+			return &uwb.LinktrackTagframe0{DisArr: [8]float32{3: 5}}
+		},
+	}))
+
+	text := f.Parameters()
+	for _, want := range []string{
+		"topic: /vicon/uav/uav\n      message: geometry_msgs/msg/TransformStamped",
+		`# beacon0: {topic: /ranges, message: nlink_parser/msg/LinktrackTagframe0, frame: "3", position:`,
+	} {
+		if !strings.Contains(text, want) {
+			t.Errorf("want %q in:\n%s", want, text)
+		}
+	}
+	if f.BestTrack(func(s *playback.Stream) bool { return s.Name == "/leica/position" }) == nil {
+		t.Error("the points cannot be the truth")
 	}
 }
 

@@ -2,9 +2,7 @@ package injector
 
 import (
 	"fmt"
-	"slices"
 
-	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/catalog"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/node"
@@ -25,13 +23,6 @@ type Input struct {
 	Kind  msgs.Message
 }
 
-var inputKinds = []msgs.Message{
-	&msgs.NavSatFix{}, &msgs.Range{}, &msgs.FluidPressure{}, &msgs.Altimeter{}, &msgs.Imu{}, &msgs.AccelStamped{},
-	&msgs.TwistStamped{}, &msgs.TwistWithCovarianceStamped{},
-	&msgs.LandmarkDetections{}, &msgs.Detection3DArray{}, &msgs.TFMessage{},
-	&msgs.Odometry{}, &msgs.PoseStamped{}, &msgs.PoseWithCovarianceStamped{}, &autopilot.OpticalFlowRad{},
-}
-
 // Describe returns the selector that has this configuration.
 func Describe(config *node.Config) (Selector, error) {
 	selector := Selector{Name: config.Name, Sensors: fault.SensorsOf(config), SimTime: config.UseSimTime}
@@ -40,15 +31,11 @@ func Describe(config *node.Config) (Selector, error) {
 		return Selector{}, err
 	}
 	for _, input := range core.Inputs()[1:] { // The first is the failure reports.
-		if format := catalog.OfType(input.Type); format != nil {
-			selector.Inputs = append(selector.Inputs, Input{input.Topic, format.New()})
-			continue
-		}
-		index := slices.IndexFunc(inputKinds, func(kind msgs.Message) bool { return kind.TypeName() == input.Type })
-		if index < 0 {
+		kind := catalog.New(input.Type)
+		if kind == nil {
 			return Selector{}, fmt.Errorf("the injector cannot relay %s, a %s", input.Topic, input.Type)
 		}
-		selector.Inputs = append(selector.Inputs, Input{input.Topic, inputKinds[index]})
+		selector.Inputs = append(selector.Inputs, Input{input.Topic, kind})
 	}
 	return selector, nil
 }
