@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/mavros"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/px4"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/px4/px4test"
@@ -239,6 +240,48 @@ func TestTheOutputIsOffByDefault(t *testing.T) {
 		config := configureFile(t, "../params/"+file+".yaml")
 		if config.autopilot.link != nil || len(config.Warnings) > 0 {
 			t.Errorf("%s has the output %s, and the warnings %v", file, config.autopilot.name, config.Warnings)
+		}
+	}
+}
+
+// Doubt lies along one direction. Askew, it passes the limit while the sigmas east and north are both within it.
+func TestNoAutopilotGetsAPositionWhoseDoubtPassesTheLimit(t *testing.T) {
+	for _, output := range autopilotOutputs[1:] {
+		b := newBench(t, withOrigin+"sensors: [gps], autopilot.output: "+output.name)
+		link, positions := output.link(b.Core), 0
+		inputs, outputs := link.Ports()
+		b.steering = &steering{link: link, gate: b.config.autopilot.gate, publish: func(output int, _ msgs.Message) {
+			if outputs[output].Topic != "in/message_format_request" {
+				positions++
+			}
+		}}
+
+		d := scheduler.Decision{Time: b.now, Estimate: scheduler.Estimate{Valid: true, Frame: &px4test.Home}}
+		sentWith := func(covariance float64) int {
+			d.Estimate.Covariance, positions = [6][6]float64{{16, covariance}, {covariance, 16}, {2: 1}}, 0
+			for range 30 {
+				d.Time += tickPeriod
+				greet(link, inputs, d.Time)
+				b.steer(&d)
+			}
+			return positions
+		}
+		if round, askew := sentWith(0), sentWith(15); round < 20 || askew > 0 {
+			t.Errorf("%s sent %d positions at a sigma of 4 m, and %d at 5.6 m", output.name, round, askew)
+		}
+	}
+}
+
+// greet gives a link what it must hear of its autopilot before it sends.
+func greet(link autopilot.Link, inputs []autopilot.Port, now time.Duration) {
+	for _, port := range inputs {
+		switch port.Topic {
+		case "time":
+			link.Hear(new(msgs.NewTime(now)), now)
+		case "out/vehicle_local_position":
+			m := px4.VehicleLocalPosition.New(17)
+			m.Set("xy_global", 1)
+			link.Hear(m, now)
 		}
 	}
 }

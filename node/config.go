@@ -99,6 +99,7 @@ func Configure(fullName string, settings []param.Setting) (*Config, error) {
 	c.defineIMU()
 	c.defineSensors()
 	c.defineGroups()
+	c.defineCauses(settings)
 	c.defineAutopilot()
 	for key, problem := range c.feedback(c.names) {
 		c.parameters.Reject(key, "%s", problem)
@@ -112,7 +113,7 @@ func Configure(fullName string, settings []param.Setting) (*Config, error) {
 	if err := c.Scheduler.Validate(); err != nil {
 		return nil, err
 	}
-	c.Warnings = slices.Concat(warnings, c.doubts(), c.budgetDoubts(), c.autopilotDoubts())
+	c.Warnings = slices.Concat(warnings, c.doubts(), c.tuningDoubts(), c.budgetDoubts(), c.autopilotDoubts())
 	return c, nil
 }
 
@@ -143,6 +144,24 @@ func (c *Config) doubts() (warnings []string) {
 			"no sensor tells where the vehicle is, so there will be no position and no odometry")
 	case geodetic && mapped && c.Scheduler.Origin == nil && c.parameters.IsSet("sensors"):
 		warnings = append(warnings, "origin is not set, so positions on the map count from wherever the vehicle starts")
+	}
+	return warnings
+}
+
+// tuningDoubts says what α and β do not give, at the start and at each change.
+func (c *Config) tuningDoubts() (warnings []string) {
+	// The workload is that of a desktop's core, and a companion computer's is about four times slower.
+	const mostWorkload = 0.25
+
+	s := &c.Scheduler
+	if s.Beta > 1 && s.DetectFaults {
+		warnings = append(warnings, fmt.Sprintf("beta is %d, so the selection survives %[1]d failures, "+
+			"but the protection level covers only one cause that lies at a time", s.Beta))
+	}
+	if workload := s.Workload(); workload > mostWorkload {
+		warnings = append(warnings, fmt.Sprintf("these sensors need about %.0f %% of a desktop's processor core, so a "+
+			"companion computer will not keep up with %.4g ticks a second; list fewer sensors, or lower alpha",
+			100*workload, 1/s.TickPeriod.Seconds()))
 	}
 	return warnings
 }
@@ -178,7 +197,7 @@ func (c *Config) claimTopic(key, topic string) {
 		c.topicKeys = map[string]string{
 			c.resolve(failuresTopic): "the failure reports", c.resolve(eventsTopic): "the flight recorder",
 			c.resolve(startUpTopic): "the flight recorder", c.resolve(budgetTopic): "the flight recorder",
-			clockTopic: "the clock",
+			c.resolve(vouchTopic): "the flight recorder", clockTopic: "the clock",
 		}
 	}
 

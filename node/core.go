@@ -30,6 +30,8 @@ type Outputs struct {
 
 	// EnableDevice is Enable for the cameras and radios of [scheduler.Config.Devices].
 	EnableDevice func(device int, on bool)
+
+	IntegrityTerms func(*msgs.IntegrityTerms) // Every tick, after the integrity.
 }
 
 // Core is the node without its transport and its clock. It is not safe for concurrent use.
@@ -53,7 +55,9 @@ type Core struct {
 	started  bool
 	lastTick time.Duration
 	outgoing outgoing
-	steering *steering // Nil unless the estimate goes to an autopilot.
+	steering *steering      // Nil unless the estimate goes to an autopilot.
+	remedies [2]remedyWatch // By plane.
+	outlook  outlook
 	warnedAt map[string]time.Duration
 	warnedOf map[[2]string]bool
 }
@@ -88,10 +92,11 @@ func (c *Core) Tune(tuning scheduler.Tuning) error {
 	return err
 }
 
-// Reset forgets the estimate, a learned origin and every failure.
+// Reset forgets the estimate, a learned origin, every failure and all doubt.
 func (c *Core) Reset() {
 	c.disinherit()
 	c.ledger.forget()
+	c.outlook.ticked = false
 	c.scheduler.Reset("it was asked for")
 }
 
@@ -120,6 +125,8 @@ func (c *Core) Tick(now time.Duration) *scheduler.Decision {
 
 	c.publish(d, c.readStopwatch()-began)
 	c.logEvents(d.Events)
+	c.logRemedies(d)
+	c.outlook.note(d)
 	for _, camera := range c.cameras {
 		camera.watchSilence(d)
 	}

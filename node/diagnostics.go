@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/scheduler"
 )
@@ -63,7 +64,7 @@ func (c *Core) describeNode(status *msgs.DiagnosticStatus, d *scheduler.Decision
 
 	status.Values = append(status.Values[:0],
 		msgs.KeyValue{Key: "origin", Value: origin},
-		figure("horizontal sigma [m]", math.Sqrt(max(e.Covariance[0][0], e.Covariance[1][1]))),
+		figure("horizontal sigma [m]", autopilot.HorizontalSigma(e)),
 		figure("vertical sigma [m]", math.Sqrt(e.Covariance[2][2])),
 		count("resets", d.Resets),
 		count("ticks", d.Tick),

@@ -107,6 +107,7 @@ func (c *Core) routeInputs() {
 	route(c, c.config.resolve(eventsTopic), c.handleRecorderEvent)
 	route(c, c.config.resolve(startUpTopic), c.handleStartUp)
 	route(c, c.config.resolve(budgetTopic), c.handleRecordedBudget)
+	route(c, c.config.resolve(vouchTopic), c.handleRecordedVouch)
 	c.inputs = nil // Nobody on the network may send those.
 
 	route(c, c.config.resolve(failuresTopic), c.handleFailures)

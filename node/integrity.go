@@ -33,6 +33,9 @@ func levelMeters(p *scheduler.Protection) float64 {
 	return p.LevelMeters
 }
 
+// roundedUpMeters is the level to a decimeter, and still a bound.
+func roundedUpMeters(p *scheduler.Protection) float64 { return math.Ceil(10*p.LevelMeters) / 10 }
+
 // describeIntegrity warns only of suspects and of a limit that is out of reach. A vehicle with one GPS never has a witness,
 // and a warning that never ends hides the others.
 func (c *Core) describeIntegrity(status *msgs.DiagnosticStatus, d *scheduler.Decision) {
@@ -57,15 +60,23 @@ func (c *Core) describeIntegrity(status *msgs.DiagnosticStatus, d *scheduler.Dec
 		msgs.KeyValue{Key: "unchecked vertically", Value: strings.Join(i.Vertical.Unchecked, ", ")},
 		figure("power [W]", d.PowerWatts),
 	)
+	for plane, p := range planesOf(i) {
+		status.Values = append(status.Values,
+			msgs.KeyValue{Key: planeNames[plane] + " level limited by", Value: p.LimitedBy},
+			msgs.KeyValue{Key: planeNames[plane] + " remedy", Value: p.Remedy},
+		)
+	}
 }
 
 func describeProtection(plane string, p *scheduler.Protection) string {
 	words := "no level " + plane
 	if p.Available {
-		words = fmt.Sprintf("within %.1f m %s", math.Ceil(10*p.LevelMeters)/10, plane)
+		words = fmt.Sprintf("within %.1f m %s", roundedUpMeters(p), plane)
 	}
 	if len(p.Unchecked) > 0 {
 		words += " (nothing checks " + strings.Join(p.Unchecked, ", ") + ")"
+	} else if p.LimitedBy != "" {
+		words += " (limited by " + p.LimitedBy + ")"
 	}
 	return words
 }

@@ -1,8 +1,10 @@
 package node
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -51,6 +53,71 @@ func TestEveryOutputTellsTheSameIntegrity(t *testing.T) {
 	b.want("the diagnostics' level", b.diagnosticsMessage(&d).Status[4].Level, msgs.DiagnosticOK, 0)
 }
 
+func TestTheTermsTheLimitingCauseAndTheRemedyArePublished(t *testing.T) {
+	b := newBench(t, "sensors: [gps0, gps1, baro]")
+	d := *b.decision
+	d.Integrity = scheduler.Integrity{
+		Horizontal: scheduler.Protection{Available: true, LevelMeters: 7, LimitedBy: "gps1", Terms: []scheduler.Term{
+			{Available: true, Meters: 5, SigmaMeters: 1},
+			{Cause: "gps1", Available: true, Meters: 7, SeparationMeters: 2, SigmaMeters: 1},
+		}},
+		Vertical: scheduler.Protection{LimitedBy: "baro", Remedy: "add a rangefinder", Terms: []scheduler.Term{{Cause: "baro"}}},
+	}
+
+	b.want("the message", *b.termsMessage(&d), msgs.IntegrityTerms{
+		Header: b.selection.Header,
+		Horizontal: msgs.ProtectionTerms{LimitedBy: "gps1", Terms: []msgs.ProtectionTerm{
+			{Available: true, Level: 5, Sigma: 1}, {Cause: "gps1", Available: true, Level: 7, Separation: 2, Sigma: 1},
+		}},
+		Vertical: msgs.ProtectionTerms{
+			LimitedBy: "baro", Remedy: "add a rangefinder", Terms: []msgs.ProtectionTerm{{Cause: "baro", Level: math.Inf(1)}},
+		},
+	}, 0)
+
+	status := &b.diagnosticsMessage(&d).Status[4]
+	b.want("the diagnostics", []string{valueOf(status, "horizontal level limited by"), valueOf(status, "vertical remedy")},
+		[]string{"gps1", "add a rangefinder"}, 0)
+}
+
+func TestTheRemedyIsLoggedOnceAndNotForAPassingGap(t *testing.T) {
+	b := newBench(t, "sensors: [gps0]")
+	d := *b.decision
+	pass := func(length time.Duration, remedy string) {
+		d.Integrity = scheduler.Integrity{Horizontal: scheduler.Protection{LimitedBy: "gps0", Remedy: remedy}}
+		for end := d.Time + length; d.Time < end; d.Time += tickPeriod {
+			b.logRemedies(&d)
+		}
+	}
+	for range 3 {
+		pass(time.Second, "")
+		pass(3*time.Second, "add a witness")
+	}
+	b.wantLogged("protection level", 0)
+	for range 3 {
+		pass(time.Minute, "add a witness")
+		pass(time.Second, "")
+	}
+	b.wantLogged("there is no horizontal protection level: add a witness", 1)
+}
+
+func TestABetaAboveOneAndAVehicleTooLargeAreWarnedOf(t *testing.T) {
+	large := "alpha: 100, sensors: [gps"
+	for i := range 99 {
+		large += fmt.Sprint(", baro", i)
+	}
+	for parameters, want := range map[string]string{
+		"beta: 1":                         "",
+		"beta: 2, fault_detection: false": "",
+		"beta: 2":                         "covers only one cause",
+		large + "]":                       "will not keep up with 10 ticks a second",
+	} {
+		got := strings.Join(mustConfigure(t, parameters).Warnings, "\n")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%.40s: got %q, want %q", parameters, got, want)
+		}
+	}
+}
+
 func TestNamesAndLatenciesReachTheScheduler(t *testing.T) {
 	s := mustConfigure(t, "sensors: [gps, tag], tag: {position: [0, 0, 0], camera: belly}, belly.latency: 0.08, "+
 		"gps.latency: 0.2, groups: [rail], rail.members: [gps, tag]").Scheduler
@@ -74,7 +141,7 @@ func wantNoAllocation(t *testing.T, budget string) {
 	core := must(NewCore(mustConfigure(t, withOrigin+budget+"sensors: [gps0, gps1], publish_tf: true"), Outputs{
 		Selection: func(*msgs.Selection) {}, Integrity: func(*msgs.Integrity) { published++ },
 		Odometry: func(*msgs.Odometry) {}, Transform: func(*msgs.TFMessage) {},
-		Markers: func(*msgs.MarkerArray) {}, Enable: func(int, bool) {},
+		Markers: func(*msgs.MarkerArray) {}, Enable: func(int, bool) {}, IntegrityTerms: func(*msgs.IntegrityTerms) {},
 	}, nil))
 
 	const ticks = 200

@@ -13,6 +13,7 @@ import (
 func (l *live) advertise() Outputs {
 	selections := l.publisher(selectionTopic, &msgs.Selection{}, ros.DefaultQoS)
 	integrity := l.publisher(integrityTopic, &msgs.Integrity{}, ros.DefaultQoS)
+	terms := l.publisher(termsTopic, &msgs.IntegrityTerms{}, ros.DefaultQoS)
 	odometry := l.publisher(odometryTopic, &msgs.Odometry{}, ros.DefaultQoS)
 	diagnostics := l.publisher(diagnosticsTopic, &msgs.DiagnosticArray{}, ros.DefaultQoS)
 	markers := l.publisher(markersTopic, &msgs.MarkerArray{}, ros.DefaultQoS)
@@ -39,6 +40,7 @@ func (l *live) advertise() Outputs {
 			l.send(integrity, m)
 			l.recorder.WriteMessage(recordedIntegrity, l.core.lastTick, m)
 		},
+		IntegrityTerms: func(m *msgs.IntegrityTerms) { l.send(terms, m) },
 		Odometry: func(m *msgs.Odometry) {
 			l.send(odometry, m)
 			l.recorder.WriteMessage(recordedOdometry, l.core.lastTick, m)

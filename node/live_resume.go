@@ -64,13 +64,13 @@ func (l *live) resume(now time.Duration) {
 	if e := f.earlier; e != nil {
 		f.state = *e
 		f.state.Resets++
-		l.tellCore(&blackbox.StartUp{Resets: f.state.Resets, Origin: e.Origin}, now)
+		l.tellCore(&blackbox.StartUp{Resets: f.state.Resets, Origin: e.Origin, Standing: standingText(e.Standing)}, now)
 		l.setTuning(e.Tuning)
 		for _, outage := range e.Outages {
 			l.reportAgain(outage, now)
 		}
-		l.log.Warn(fmt.Sprintf("restarted in flight, with the same origin and tuning, and %d failure reports; "+
-			"resets is now %d", len(e.Outages), f.state.Resets))
+		l.log.Warn(fmt.Sprintf("restarted in flight, with the same origin and tuning, %d failure reports and "+
+			"%d suspicions; resets is now %d", len(e.Outages), len(e.Standing.Suspicions), f.state.Resets))
 	}
 
 	// The count must be on disk before anyone hears it, or the next restart could repeat it.
@@ -125,7 +125,8 @@ func (l *live) followFlight(d *scheduler.Decision) {
 		return
 	}
 
-	urgent := d.Resets != f.state.Resets || l.core.ledger.changed ||
+	standing := l.core.scheduler.Standing()
+	urgent := d.Resets != f.state.Resets || l.core.ledger.changed || !sameExclusions(standing, f.state.Standing) ||
 		l.config.UseSimTime && d.Time-f.savedClock >= watchPeriod // That clock may outrun the system's.
 
 	var known [3]float64
@@ -140,6 +141,7 @@ func (l *live) followFlight(d *scheduler.Decision) {
 		f.state.Origin, urgent = append([]float64(nil), origin...), true
 	}
 	f.state.Clock, f.state.Resets, f.state.Failed = d.Time, d.Resets, append(f.state.Failed[:0], d.Failed...)
+	f.state.Standing = standing
 	f.position, f.hasPosition = [3]float64{e.Position.X, e.Position.Y, e.Position.Z}, e.Valid && e.Frame != nil
 
 	if urgent {
@@ -150,7 +152,15 @@ func (l *live) followFlight(d *scheduler.Decision) {
 	}
 }
 
+// sameExclusions reports whether two standings differ at most in the size of their doubts, which changes at every tick.
+func sameExclusions(a, b scheduler.Standing) bool {
+	return a.Started == b.Started && slices.EqualFunc(a.Suspicions, b.Suspicions, func(a, b scheduler.Suspicion) bool {
+		return a.Cause == b.Cause && a.Vertical == b.Vertical && slices.Equal(a.Excluded, b.Excluded)
+	})
+}
+
 // checkSameFlight starts afresh if the vehicle is where it cannot have flown, as when a simulation was set up anew.
+// A spoofer can put it there too, so the standing is kept: only a person's reset grants trust again.
 func (l *live) checkSameFlight(now time.Duration) {
 	const maxSpeed, marginMeters = 150, 300 // [m/s] Beyond any aircraft that this is for, and any first fix.
 	f, earlier := &l.flight, l.flight.earlier
@@ -161,8 +171,10 @@ func (l *live) checkSameFlight(now time.Duration) {
 
 	meters := floats.Distance(earlier.Position, f.position[:], 2)
 	if meters > marginMeters+maxSpeed*(now-earlier.Clock).Abs().Seconds() {
-		l.log.Warn(fmt.Sprintf("the vehicle is %.0f m from where the last node left it, so this is another flight", meters))
+		l.log.Warn(fmt.Sprintf("the vehicle is %.0f m from where the last node left it, so this is another flight. "+
+			"Any doubt stays and trust_start is not granted, unless %s is called", meters, resetService))
 		l.reset()
+		l.tellCore(&blackbox.StartUp{Standing: standingText(f.state.Standing)}, now)
 		l.setTuning(f.configured)
 	}
 }

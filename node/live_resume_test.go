@@ -30,6 +30,7 @@ type sortie struct {
 	east        float64
 	selection   msgs.Selection
 	position    msgs.Point
+	integrity   msgs.Integrity
 }
 
 func newSortie(t *testing.T) *sortie {
@@ -38,6 +39,7 @@ func newSortie(t *testing.T) *sortie {
 	must(ros.Subscribe(s.Node, testName+"/odometry", ros.DefaultQoS, func(m *msgs.Odometry) {
 		s.position = m.Pose.Pose.Position
 	}))
+	must(ros.Subscribe(s.Node, testName+"/integrity", ros.DefaultQoS, func(m *msgs.Integrity) { s.integrity = *m }))
 	t.Cleanup(func() { s.stop() })
 	return s
 }
@@ -86,6 +88,9 @@ func (s *sortie) fly(length time.Duration) {
 		}
 		s.send("/uav/gps0/fix", fix)
 		s.send("/uav/gps1/fix", fix)
+		s.send("/uav/vio/odometry", &msgs.Odometry{Pose: msgs.PoseWithCovariance{
+			Pose: msgs.Pose{Position: msgs.Point{Y: -s.east}, Orientation: msgs.Quaternion{Z: -math.Sqrt2 / 2, W: math.Sqrt2 / 2}},
+		}})
 		s.spin(tickPeriod)
 	}
 }

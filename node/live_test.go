@@ -133,6 +133,8 @@ func TestAlphaAndBetaChangeInFlightAndAreCheckedTogether(t *testing.T) {
 		if got := g.latest("/uav"); len(got.Active) != 3 || got.Policy != "exact" || len(changed) != 3 {
 			t.Errorf("after %+v: %+v, and events for %v", both, got, changed)
 		}
+		g.wantLogged("beta is 4, so the selection survives", 1)
+		g.wantLogged("beta is 2, so the selection survives", 1)
 	})
 }
 

@@ -25,6 +25,7 @@ const (
 type outgoing struct {
 	selection   msgs.Selection
 	integrity   msgs.Integrity
+	terms       msgs.IntegrityTerms
 	odometry    msgs.Odometry
 	transform   msgs.TFMessage
 	diagnostics msgs.DiagnosticArray
@@ -45,6 +46,9 @@ func (c *Core) publish(d *scheduler.Decision, decisionTime time.Duration) {
 	}
 	if to.Integrity != nil {
 		to.Integrity(c.integrityMessage(d))
+	}
+	if to.IntegrityTerms != nil {
+		to.IntegrityTerms(c.termsMessage(d))
 	}
 	if to.Odometry != nil && d.Estimate.Valid {
 		to.Odometry(c.odometryMessage(d))

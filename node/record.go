@@ -65,6 +65,7 @@ func openRecorder(config *Config, inputs []*input, log *slog.Logger) (*blackbox.
 			config.resolve(integrityTopic): &msgs.Integrity{},
 			config.resolve(startUpTopic):   &blackbox.StartUp{},
 			config.resolve(budgetTopic):    &blackbox.Budget{},
+			config.resolve(vouchTopic):     &blackbox.Vouch{},
 			config.resolve(odometryTopic):  &msgs.Odometry{},
 		},
 	}
@@ -135,5 +136,12 @@ func (c *Core) handleRecorderEvent(m *msgs.RecorderEvent, now time.Duration) {
 		}
 	case msgs.RecorderEventGap:
 		c.log.Warn(fmt.Sprintf("the flight recorder lost %d records here, so the replay may differ from now on", m.Lost))
+	}
+}
+
+// handleRecordedVouch does in a replay what the live node did when it wrote the record.
+func (c *Core) handleRecordedVouch(*blackbox.Vouch, time.Duration) {
+	if err := c.scheduler.Vouch(); err != nil {
+		c.log.Warn("ignoring the operator's recorded word for the position: " + err.Error())
 	}
 }

@@ -44,6 +44,12 @@ func parameterTables(config *Config) string {
 			row = strings.Replace(row, owner+".", shared+".", 1)
 			row = strings.Replace(row, owner+"/", "<name>/", 1)
 		}
+		if cause, isCause := strings.CutPrefix(definition.Key, causePrefix); isCause {
+			if placeholder = "<cause>"; placeholders[cause] != "" {
+				row = strings.Replace(row, "."+cause+"`", "."+placeholders[cause]+"`", 1)
+				row = strings.Replace(row, " "+cause+" lies", " it lies", 1)
+			}
+		}
 		switch strings.TrimPrefix(definition.Key, owner) {
 		case ".type":
 			row = defaultCell.ReplaceAllString(row, "${1} by its name |")
@@ -63,7 +69,7 @@ func parameterTables(config *Config) string {
 	}
 
 	var page strings.Builder
-	for _, placeholder := range slices.Concat([]string{"", shared}, sensors, []string{"<camera>", "<radio>", "<group>"}) {
+	for _, placeholder := range slices.Concat([]string{"", shared}, sensors, []string{"<camera>", "<radio>", "<group>", "<cause>"}) {
 		title := "Each " + strings.Trim(placeholder, "<>")
 		if placeholder == "" {
 			title = "The node"

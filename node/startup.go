@@ -1,6 +1,7 @@
 package node
 
 import (
+	"encoding/json"
 	"math"
 	"slices"
 	"time"
@@ -26,6 +27,14 @@ func (c *Core) handleStartUp(m *blackbox.StartUp, _ time.Duration) {
 			LatitudeDegrees: origin[0], LongitudeDegrees: origin[1], AltitudeMeters: origin[2],
 		})
 	}
+	if m.Standing != "" {
+		var standing scheduler.Standing
+		if err := json.Unmarshal([]byte(m.Standing), &standing); err != nil {
+			c.log.Warn("the recorded doubt and exclusions cannot be read, so the replay may differ: " + err.Error())
+			standing = scheduler.Standing{Started: true}
+		}
+		c.scheduler.Resume(standing)
+	}
 	if until := m.ExcusedUntil.Duration(); until != 0 {
 		c.scheduler.ExcuseSilence(until)
 	}
@@ -48,4 +57,10 @@ func (c *Core) replaceScheduler(origin *estimator.Geodetic) (replaced bool) {
 	}
 	c.scheduler = s
 	return true
+}
+
+// standingText returns what a start-up record holds of a standing.
+func standingText(standing scheduler.Standing) string {
+	text, _ := json.Marshal(standing) // Its numbers are finite.
+	return string(text)
 }

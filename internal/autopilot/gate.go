@@ -35,7 +35,7 @@ type Gate struct {
 
 // Check returns why this tick's estimate must not be sent, or nothing.
 func (g *Gate) Check(d *scheduler.Decision) string {
-	if objection := g.objection(d); objection != "" {
+	if objection := g.Objection(&d.Estimate, &d.Integrity); objection != "" {
 		g.good, g.open = false, false
 		return objection
 	}
@@ -54,15 +54,15 @@ func (g *Gate) Check(d *scheduler.Decision) string {
 	return ""
 }
 
-func (g *Gate) objection(d *scheduler.Decision) string {
-	e := &d.Estimate
+// Objection returns which limit an estimate is beyond, or nothing. Its covariance is the published one, doubt included.
+func (g *Gate) Objection(e *scheduler.Estimate, i *scheduler.Integrity) string {
 	if !e.Valid {
 		return "there is no position"
 	}
-	if objection := g.Horizontal.objection("horizontal", HorizontalSigma(e), &d.Integrity.Horizontal); objection != "" {
+	if objection := g.Horizontal.objection("horizontal", HorizontalSigma(e), &i.Horizontal); objection != "" {
 		return objection
 	}
-	return g.Vertical.objection("vertical", math.Sqrt(e.Covariance[2][2]), &d.Integrity.Vertical)
+	return g.Vertical.objection("vertical", math.Sqrt(e.Covariance[2][2]), &i.Vertical)
 }
 
 // objection is written so that NaN passes no limit.

@@ -9,6 +9,9 @@ type StartUp struct {
 	Origin []float64 // Latitude, longitude and height, as far as they are known.
 
 	ExcusedUntil msgs.Time // Discovery is still under way, so until then silence is nobody's fault.
+
+	// Standing is the doubt, the exclusions and the spent trust to go on from: a [scheduler.Standing] in JSON, or empty.
+	Standing string `ros:"optional"`
 }
 
 // TypeName implements [msgs.Message].

@@ -58,9 +58,12 @@ func (f fleet) graph(t *testing.T) {
 		uav1+"/failures: sensor_selector/msg/Failures",
 		uav1+"/selection: sensor_selector/msg/Selection",
 		uav1+"/integrity: sensor_selector/msg/Integrity",
+		uav1+"/integrity_terms: sensor_selector/msg/IntegrityTerms",
 		uav1+"/odometry: nav_msgs/msg/Odometry",
 		uav1+"/enable/gps0: std_msgs/msg/Bool",
 		uav1+"/reset: std_srvs/srv/Trigger",
+		uav1+"/vouch: std_srvs/srv/Trigger",
+		uav1+"/ready: std_srvs/srv/Trigger",
 		uav1+"/set_parameters_atomically: rcl_interfaces/srv/SetParametersAtomically")
 
 	info := f.awaitROS2(t, "topic info --verbose "+uav1+"/selection", "Node namespace: /uav1")

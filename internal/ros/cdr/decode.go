@@ -72,7 +72,9 @@ func (d *decoder) run(p *plan, value unsafe.Pointer) error {
 			raw, ok = d.take(1, 1)
 			*(*bool)(field) = ok && raw[0] != 0
 		case stepString:
-			if err := d.text(s, (*string)(field)); err != nil {
+			if s.optional && len(d.data)-d.next < lengthBytes {
+				*(*string)(field) = ""
+			} else if err := d.text(s, (*string)(field)); err != nil {
 				return err
 			}
 		case stepSequence:

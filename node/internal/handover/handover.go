@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/textfile"
+	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
 // State is what a restart would lose, and the sensors cannot tell again. Times are on the node's clock.
@@ -26,6 +27,7 @@ type State struct {
 	Position []float64 // [m] East, north and up, if there was one.
 	Outages  []Outage
 	Failed   []int // Sensors that were out, and are not worth waiting for.
+	Standing scheduler.Standing
 }
 
 // Tuning is the parameters that can change in flight.

@@ -17,7 +17,9 @@ import (
 )
 
 // recorded are the types that replay reads beside the node's inputs: those of the flight recorder.
-var recorded = []msgs.Message{&msgs.RecorderEvent{}, &blackbox.StartUp{}, &blackbox.Budget{}, &msgs.Selection{}}
+var recorded = []msgs.Message{
+	&msgs.RecorderEvent{}, &blackbox.StartUp{}, &blackbox.Budget{}, &blackbox.Vouch{}, &msgs.Selection{},
+}
 
 // newMessage returns a message of a type that needs no translation, or nil.
 func newMessage(typeName string) msgs.Message {

@@ -165,6 +165,9 @@ func (s *study) findRecorderSources() error {
 	if startUp := s.flight.Stream(s.config.Name+"/start_up", (*blackbox.StartUp).TypeName(nil)); startUp != nil {
 		s.addSource(startUp, asInput)
 	}
+	if vouches := s.flight.Stream(s.config.Name+"/vouch", (*blackbox.Vouch).TypeName(nil)); vouches != nil {
+		s.addSource(vouches, asInput)
+	}
 	if budgets := s.flight.Stream(s.config.Name+"/budget", (*blackbox.Budget).TypeName(nil)); budgets != nil {
 		s.addSource(budgets, asBudget)
 	}
