@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
 func TestReadySaysWhatStandsInTheWayOfATakeOff(t *testing.T) {
@@ -18,8 +19,6 @@ func TestReadySaysWhatStandsInTheWayOfATakeOff(t *testing.T) {
 	}{
 		{level + "sensors: [gps0]", true, "ready: there is no horizontal protection level: "},
 		{trusting, true, "ready: the horizontal protection level is "},
-		{priced + trusting + ", vio.power: 1, protection_limit.horizontal: 50, autopilot.max_sigma.horizontal: 50", true, "ready: the horizontal protection level is "},
-		{priced + trusting + ", vio.power: 1, protection_limit.horizontal: 0.5", false, "limit of 0.5 m"},
 		{level + priced + "sensors: [gps0], protection_limit.horizontal: 50", false, "there is no horizontal protection level: "},
 		{level + "sensors: [gps0], autopilot.max_sigma.horizontal: 0.05", false, "over the limit of 0.05 m"},
 		{level + "sensors: [gps0], autopilot.output: ardupilot", false, "ArduPilot's time is silent"},
@@ -51,13 +50,22 @@ func TestAVehicleIsNotReadyWhileASensorIsStillAwaited(t *testing.T) {
 	})
 }
 
-func TestAVehicleIsNotReadyWhileACauseIsSuspected(t *testing.T) {
-	b := newBench(t, "imu.topic: '', sensors: [gps0]")
-	d := *b.decision
-	d.Sensors, d.Estimate.Valid, d.Estimate.Covariance = nil, true, [6][6]float64{}
-	d.Integrity.Suspects = []string{"gps0", "vio"}
-	b.outlook.note(&d)
-	if got := b.obstacles(); len(got) != 1 || !strings.HasPrefix(got[0], "gps0 or vio is lying") {
-		t.Errorf("got %q", got)
+func TestASuspectOrALevelBeyondItsLimitStandsInTheWay(t *testing.T) {
+	b := newBench(t, "imu.topic: '', sensors: [gps0], gps0.power: 1, protection_limit.horizontal: 10")
+	held := scheduler.Protection{Available: true, LevelMeters: 9}
+	for want, integrity := range map[string]scheduler.Integrity{
+		"":                     {Horizontal: held},
+		"gps0 or vio is lying": {Horizontal: held, Suspects: []string{"gps0", "vio"}},
+		"12.0 m (limited by vio), over its limit of 10 m": {
+			Horizontal: scheduler.Protection{Available: true, LevelMeters: 12, LimitedBy: "vio"},
+		},
+		"no set of sensors holds its limit": {
+			Horizontal: scheduler.Protection{Available: true, LevelMeters: 9, OutOfReach: true},
+		},
+	} {
+		b.outlook.note(&scheduler.Decision{Estimate: scheduler.Estimate{Valid: true}, Integrity: integrity})
+		if got := strings.Join(b.obstacles(), "; "); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }
