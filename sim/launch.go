@@ -113,11 +113,15 @@ func (l *launcher) startOverDDS() (*ros.Node, error) {
 		return nil, err
 	}
 
+	orders := faults
+	if l.plan.Scenario.PlanFile != "" {
+		orders = l.Scenario // Its plan is found from where it lies.
+	}
 	rosArgs := []string{"--ros-args", "--params-file", parameters}
 	for name, args := range map[string][]string{
 		"node":     slices.Concat([]string{"node"}, rosArgs, l.plan.Selector.Remaps()),
 		"injector": slices.Concat([]string{"inject", "--seed", fmt.Sprint(l.Seed)}, rosArgs, []string{"--", faults}),
-		"pilot":    slices.Concat([]string{"pilot"}, rosArgs, []string{"--", faults}),
+		"pilot":    slices.Concat([]string{"pilot"}, rosArgs, []string{"--", orders}),
 	} {
 		command := exec.Command(l.Executable, args...)
 		command.Env = l.environ

@@ -37,7 +37,7 @@ func PilotScenario(ctx context.Context, rosNode *ros.Node, config *node.Config, 
 	if err != nil {
 		return err
 	}
-	s, err := scenario.Parse(nameOrPath, text)
+	s, err := scenario.ParseAt(config.Scheduler.Origin, nameOrPath, text)
 	if err != nil {
 		return err
 	}

@@ -24,16 +24,19 @@ func phasesOf(s *scenario.Scenario) []scenario.Phase {
 // An override holds in every phase. One that takes a limit away leaves it as the measure of the flight, so that a
 // node that knows nothing of the limit can be set beside one that does.
 func (m *mission) planPhases(site, overrides []param.Setting) error {
-	written := m.plan.Scenario.Parameters
+	lasting := m.plan.Scenario.Parameters
 	for _, phase := range phasesOf(m.plan.Scenario) {
-		written = slices.Concat(written, phase.Parameters)
+		written := slices.Concat(lasting, phase.Parameters)
+		if phase.Zone == nil {
+			lasting = written
+		}
 		if _, _, err := describe(slices.Concat(site, written, overrides)); err != nil {
 			return fmt.Errorf("in the phase %.100q: %w", phase.Name, err)
 		}
 
 		asked, given := budgetOf(written), budgetOf(slices.Concat(written, overrides))
 		m.plan.Phases = append(m.plan.Phases, flight.Phase{
-			Name: phase.Name, Start: phase.Start, WithinMeters: phase.WithinMeters, Budget: given,
+			Name: phase.Name, Start: phase.Start, WithinMeters: phase.WithinMeters, Zone: phase.Zone, Budget: given,
 			HorizontalLimitMeters: cmp.Or(given.HorizontalMeters, asked.HorizontalMeters),
 			VerticalLimitMeters:   cmp.Or(given.VerticalMeters, asked.VerticalMeters),
 		})

@@ -20,6 +20,7 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/gazebo"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
 	"github.com/sensorselector/sensor-selector/sim/internal/rig"
+	"github.com/sensorselector/sensor-selector/sim/internal/route"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
@@ -46,20 +47,23 @@ func prepare(options Options) (_ *mission, err error) {
 		return nil, err
 	}
 
+	vehicle, origin, err := m.readVehicle()
+	if err != nil {
+		return nil, err
+	}
 	if m.scenarioText, err = readScenario(m.Scenario); err != nil {
 		return nil, err
 	}
-	if m.plan.Scenario, err = scenario.Parse(m.Scenario, m.scenarioText); err != nil {
+	if m.plan.Scenario, err = scenario.ParseAt(origin, m.Scenario, m.scenarioText); err != nil {
 		return nil, err
 	}
-	if start := m.plan.Scenario.Start; m.Simulator != Builtin && max(math.Abs(start.X), math.Abs(start.Y)) > gazebo.ReachMeters {
-		return nil, fmt.Errorf("%s starts over %d m from the pad along an axis, which is too far for Gazebo's ground; "+
-			"fly it in the simulator %s", m.Scenario, gazebo.ReachMeters, Builtin)
-	}
-	if err := m.configure(); err != nil {
+	if err := m.checkGround(); err != nil {
 		return nil, err
 	}
-	if err := fault.NewEngine(m.plan.Selector.Sensors, m.Seed).Add(0, m.plan.Scenario.Faults...); err != nil {
+	if err := m.configure(vehicle); err != nil {
+		return nil, err
+	}
+	if err := injector.Check(m.plan.Selector, m.plan.Scenario.Faults); err != nil {
 		return nil, err
 	}
 
@@ -104,11 +108,30 @@ func (o *Options) checkOptions() error {
 	}
 }
 
+// checkGround refuses a flight that does not fit into Gazebo's world.
+func (m *mission) checkGround() error {
+	s := m.plan.Scenario
+	isFar := func(w route.Waypoint) bool {
+		return max(math.Abs(w.Position.X), math.Abs(w.Position.Y)) > gazebo.ReachMeters
+	}
+	switch {
+	case m.Simulator == Builtin:
+		return nil
+	case isFar(route.Waypoint{Position: s.Start}) || slices.ContainsFunc(s.Pilot.Route, isFar):
+		return fmt.Errorf("%s goes over %d m from the origin along an axis, which is too far for Gazebo's ground; "+
+			"fly it in the simulator %s", m.Scenario, gazebo.ReachMeters, Builtin)
+	case s.Ground != site.Ground{}:
+		return fmt.Errorf("%s has a ground of its own, and Gazebo's is level; fly it in the simulator %s", m.Scenario, Builtin)
+	default:
+		return nil
+	}
+}
+
 func (o *Options) startsProcesses() bool { return o.Executable != "" || o.Simulator != Builtin }
 
 // configure lays the scenario's parameters over the site's, and the caller's over those.
-func (m *mission) configure() error {
-	settings, err := m.fitVehicle()
+func (m *mission) configure(vehicle rig.Description) error {
+	settings, err := m.fitVehicle(vehicle)
 	if err != nil {
 		return err
 	}

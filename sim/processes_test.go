@@ -41,6 +41,14 @@ func TestOverDDS(t *testing.T) {
 		}
 	})
 
+	t.Run("a plan and its zones fly as in one process", func(t *testing.T) {
+		apart, _ := sitl(t, example(t)...)
+		together, _ := sitl(t, example(t, "--in-process")...)
+		if diff := cmp.Diff(together, apart, ignoreRun); diff != "" {
+			t.Error(diff)
+		}
+	})
+
 	t.Run("missed criteria give status 2", func(t *testing.T) {
 		result, status := sitl(t, "gps-spoofing", "--policy", "greedy", "--fault-detection=false", "--alpha", "3")
 		if status != 2 || result.Passed || result.Policy != "greedy" || result.FaultDetection || result.Alpha != 3 {

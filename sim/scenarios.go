@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/sensorselector/sensor-selector/internal/textfile"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
@@ -21,11 +24,13 @@ func Scenarios() (names []string) {
 	return names
 }
 
-// readScenario prefers a file to a built-in scenario of the same name.
+// readScenario prefers a file to a built-in scenario of the same name. A plan is a scenario with only that route.
 func readScenario(nameOrPath string) ([]byte, error) {
 	info, err := os.Stat(nameOrPath)
 	name := strings.TrimSuffix(nameOrPath, ".yaml")
 	switch {
+	case err == nil && strings.EqualFold(filepath.Ext(nameOrPath), ".plan"):
+		return yaml.Marshal(map[string]string{"route": filepath.Base(nameOrPath)})
 	case err == nil && !info.IsDir():
 		return textfile.Read(nameOrPath)
 	case slices.Contains(Scenarios(), name):

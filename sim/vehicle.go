@@ -13,25 +13,29 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 )
 
-// fitVehicle designs the simulated sensors, and returns the node's parameters for them.
-func (m *mission) fitVehicle() ([]param.Setting, error) {
+// readVehicle returns the user's vehicle or the shipped one, and its origin if it has one.
+func (m *mission) readVehicle() (rig.Description, *estimator.Geodetic, error) {
 	vehicle := rig.Shipped()
 	if m.ParametersFile != "" {
 		var err error
-		if vehicle, err = m.readVehicle(m.ParametersFile); err != nil {
-			return nil, err
+		if vehicle, err = m.readParameters(m.ParametersFile); err != nil {
+			return vehicle, nil, err
 		}
 	}
 	alone, err := node.Configure(selectorName, vehicle.Stated)
 	if err != nil {
-		return nil, err
+		return vehicle, nil, err
 	}
+	return vehicle, alone.Scheduler.Origin, nil
+}
+
+// fitVehicle designs the simulated sensors, and returns the node's parameters for them.
+func (m *mission) fitVehicle(vehicle rig.Description) ([]param.Setting, error) {
 	// The estimate is compared with the truth, so the node cannot be left to choose a zero of its own.
-	origin := cmp.Or(alone.Scheduler.Origin, &site.Origin)
-	vehicle.Stated = append(vehicle.Stated, m.simulatedSettings(origin)...)
+	vehicle.Stated = append(vehicle.Stated, m.simulatedSettings(cmp.Or(m.plan.Scenario.Origin, &site.Origin))...)
 	vehicle.Actual = append(vehicle.Actual, m.plan.Scenario.Actual...)
 
-	design, err := vehicle.Design(rig.Surroundings{})
+	design, err := vehicle.Design(rig.Surroundings{Ground: m.plan.Scenario.Ground, Wind: m.plan.Scenario.Wind})
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +46,7 @@ func (m *mission) fitVehicle() ([]param.Setting, error) {
 	return vehicle.Stated, nil
 }
 
-func (m *mission) readVehicle(path string) (rig.Description, error) {
+func (m *mission) readParameters(path string) (rig.Description, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return rig.Description{}, fmt.Errorf("parameter file: %w", err)

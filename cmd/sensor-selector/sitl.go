@@ -29,7 +29,7 @@ func newSITLCommand() *cobra.Command {
 injector, the node and the pilot are separate processes, in a DDS domain of
 their own on loopback. The exit status is 2 if the landing misses its criteria.
 
-SCENARIO is a YAML file, or one of:
+SCENARIO is a YAML file, a QGroundControl plan, or one of:
   ` + strings.Join(sim.Scenarios(), ", "),
 		Example: `  sensor-selector sitl gps-jamming
   sensor-selector sitl gps-spoofing --policy greedy --fault-detection=false

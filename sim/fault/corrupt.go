@@ -39,9 +39,11 @@ func (f *scheduled) corrupt(sensor Sensor, r reading, now time.Duration) {
 	case f.Kind == Drift && r.velocity:
 		r.shift(f.Rate, 1)
 	case f.Kind == Drift:
-		r.shift(f.Rate, (now - f.begin).Seconds())
+		r.shift(f.Rate, (now - f.since).Seconds())
 	case f.Kind == Noise:
 		r.shift([3]float64{f.random.NormFloat64(), f.random.NormFloat64(), f.random.NormFloat64()}, f.Sigma)
+	case f.Kind == Multipath:
+		f.reflect(sensor.Name, r, now)
 	case f.Kind == NaN:
 		r.set([3]float64{math.NaN(), math.NaN(), math.NaN()})
 	case f.Kind == Stuck, f.Kind == Freeze:
@@ -54,7 +56,7 @@ func (f *scheduled) corrupt(sensor Sensor, r reading, now time.Duration) {
 }
 
 func (f *scheduled) turn(now time.Duration) r3.Rotation {
-	return r3.NewRotation(f.Angle+f.TurnRate*(now-f.begin).Seconds(), up)
+	return r3.NewRotation(f.Angle+f.TurnRate*(now-f.since).Seconds(), up)
 }
 
 // turnAttitude returns m as it is, unless it is an attitude and the compass is at fault.

@@ -40,9 +40,10 @@ type Delivery struct {
 //
 // The slices that its methods return are valid until the next call.
 type Engine struct {
-	sensors []Sensor
-	seed    uint64
-	added   uint64
+	sensors  []Sensor
+	seed     uint64
+	added    uint64
+	position func() (east, north float64)
 
 	faults  []*scheduled // Those that have not ended.
 	delayed []delayed    // In the order in which they are due.
@@ -53,6 +54,7 @@ type Engine struct {
 type scheduled struct {
 	Fault
 	begin   time.Duration // On the caller's clock.
+	since   time.Duration // When it last began to act: its begin, or the entry into its zone.
 	running bool
 	targets []string // The names of the sensors.
 	victims []string // Those that it hits now: for an attack, the last worst removal.
@@ -60,6 +62,7 @@ type scheduled struct {
 	lost    bool                    // Whether Loss takes the message in hand.
 	first   map[quantity][3]float64 // The first reading of each during the fault.
 	images  map[string]msgs.Message // What Freeze repeats, by topic.
+	echoes  map[string]echo         // By sensor.
 	cleared bool
 }
 
@@ -87,11 +90,14 @@ func (e *Engine) Add(origin time.Duration, faults ...Fault) error {
 		if err != nil {
 			return err
 		}
+		if f.Zone != nil && e.position == nil {
+			return fmt.Errorf("%s: a zone needs the true position, which a simulated flight has; give start and duration", f.Source)
+		}
 		// With a stream of its own, a fault draws the same numbers whatever the others do.
 		random := rand.New(rand.NewPCG(e.seed, e.added+uint64(i)))
 		added = append(added, &scheduled{
 			Fault: f, begin: origin + f.Start, targets: targets, random: random,
-			first: map[quantity][3]float64{}, images: map[string]msgs.Message{},
+			first: map[quantity][3]float64{}, images: map[string]msgs.Message{}, echoes: map[string]echo{},
 		})
 	}
 
@@ -166,8 +172,11 @@ func (e *Engine) Advance(now time.Duration) []Delivery {
 	e.out = e.out[:0]
 
 	for _, f := range e.faults {
-		if !f.running && now >= f.begin {
+		switch acts := now >= f.begin && e.isInZone(f); {
+		case acts && !f.running:
 			e.start(f, now)
+		case !acts && f.running:
+			e.leaveZone(f, now)
 		}
 	}
 	e.faults = slices.DeleteFunc(e.faults, func(f *scheduled) bool { return f.cleared || f.endedBy(now) })
@@ -184,7 +193,10 @@ func (f *scheduled) endedBy(now time.Duration) bool {
 }
 
 func (e *Engine) start(f *scheduled, now time.Duration) {
-	f.running = true
+	f.running, f.since = true, f.begin
+	if f.Zone != nil {
+		f.since = now
+	}
 	switch f.Kind {
 	case Clear:
 		e.clear(f.targets, now)

@@ -29,6 +29,8 @@ const (
 	Freeze  Kind = "freeze"  // The first image repeats, with the landmarks that it held. Other sensors are Stuck.
 	Heading Kind = "heading" // Readings are turned by Angle, and on at TurnRate. With no Sensors, the attitude is.
 	Scale   Kind = "scale"   // Distances are Factor times what they should be.
+
+	Multipath Kind = "multipath" // An error of Sigma that changes over seconds, and only ever lengthens a range.
 )
 
 // Fault is one entry of a schedule.
@@ -57,6 +59,9 @@ type Fault struct {
 	// TakesCauses lets an attack count a camera with its landmarks, or all receivers, as one of its β.
 	// Otherwise each is a sensor or a group that the parameters name.
 	TakesCauses bool
+
+	// Zone is a polygon of east and north, outside which the fault does not act. Nil is everywhere.
+	Zone [][2]float64
 }
 
 // String describes f in words, without its times.
@@ -71,6 +76,8 @@ func (f Fault) String() string {
 		what = fmt.Sprintf("drift of %g m/s", f.Rate)
 	case Noise:
 		what = fmt.Sprintf("noise of %g m", f.Sigma)
+	case Multipath:
+		what = fmt.Sprintf("multipath of %g m", f.Sigma)
 	case Delay:
 		what = fmt.Sprintf("delay of %g s", f.Delay.Seconds())
 	case Stuck:
@@ -93,6 +100,9 @@ func (f Fault) String() string {
 
 	if len(f.Sensors) > 0 {
 		what += " on " + strings.Join(f.Sensors, ", ")
+	}
+	if f.Zone != nil {
+		what += " in a zone"
 	}
 	switch {
 	case f.Kind == Clear:

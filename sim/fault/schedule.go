@@ -8,6 +8,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/textfile"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
+	"github.com/sensorselector/sensor-selector/sim/internal/zone"
 )
 
 const (
@@ -21,13 +22,13 @@ const (
 // sizeKeys names the keys that give a fault its size, for the kinds that have one. It needs at least one of them.
 var sizeKeys = map[Kind][]string{
 	Loss: {"probability"}, Jump: {"offset"}, Drift: {"rate"}, Noise: {"sigma"}, Delay: {"delay"},
-	Heading: {"angle", "turn_rate"}, Scale: {"factor"},
+	Heading: {"angle", "turn_rate"}, Scale: {"factor"}, Multipath: {"sigma"},
 }
 
 var kinds = []string{
 	string(Dropout), string(Loss), string(Jump), string(Drift), string(Stuck),
 	string(Noise), string(Delay), string(NaN), string(Freeze), string(Heading), string(Scale),
-	string(Attack), string(Clear),
+	string(Multipath), string(Attack), string(Clear),
 }
 
 // Read returns the faults of a fault file or of a whole scenario file.
@@ -73,7 +74,7 @@ func readFaults(file *yamlfile.File, list yamlfile.Value) ([]Fault, error) {
 func readFault(item yamlfile.Value) Fault {
 	fields := item.Fields(
 		"kind", "sensors", "start", "duration", "announce", "probability", "offset", "rate", "sigma", "delay",
-		"angle", "turn_rate", "factor", "takes")
+		"angle", "turn_rate", "factor", "takes", "zone")
 	f := Fault{
 		Kind:        Kind(fields["kind"].Required().Choice(kinds...)),
 		Start:       fields["start"].Seconds(0, 0),
@@ -87,6 +88,7 @@ func readFault(item yamlfile.Value) Fault {
 		Angle:       fields["angle"].Number(0, -maxRadians, maxRadians),
 		TurnRate:    fields["turn_rate"].Number(0, -maxRadians, maxRadians),
 		Factor:      fields["factor"].Number(0, -maxFactor, maxFactor),
+		Zone:        zone.Read(fields["zone"]),
 		Source:      item.Where(),
 	}
 	if f.Delay > maxDelay {
@@ -120,7 +122,7 @@ func checkSize(item yamlfile.Value, fields map[string]yamlfile.Value, kind Kind)
 		switch given := slices.IndexFunc(keys, isPresent); {
 		case Kind(name) == kind && given < 0 && len(keys) > 0:
 			item.Failf("a %s fault needs the key %s", name, strings.Join(keys, " or "))
-		case Kind(name) != kind && given >= 0:
+		case Kind(name) != kind && given >= 0 && !slices.Contains(sizeKeys[kind], keys[given]):
 			fields[keys[given]].Failf("%s belongs to a %s fault, and this one is %s", keys[given], name, kind)
 		}
 	}

@@ -11,19 +11,13 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/sensorselector/sensor-selector/internal/ros"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
 	"github.com/sensorselector/sensor-selector/sim/internal/rig"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
-	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
-
-// contactMeters is how near the ground counts as touching it, since a physics engine stops a body a little short.
-const contactMeters = 0.02
 
 // Plan is a flight before it is flown.
 type Plan struct {
@@ -86,12 +80,14 @@ func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, er
 	}
 	log := newLog(f.plan, sensors)
 	timeline := newTimeline(f.plan, log.sensors)
-	airframe := vehicle.NewAirframe(f.plan.Setup.Seed)
+	body := newBody(f.plan.Scenario, simulator, f.plan.Setup.Seed)
+	if err := f.link.publishTruth(body.frame); err != nil {
+		return nil, err
+	}
 
 	var started time.Time
-	last := vehicle.Frame{Truth: vehicle.State{Position: f.plan.Scenario.Start}}
 	for {
-		frame, err := simulator.Step(ctx, airframe.Controls(last, f.link.acceleration()))
+		frame, err := body.step(ctx, f.link.acceleration())
 		if err != nil {
 			return nil, err
 		}
@@ -99,11 +95,8 @@ func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, er
 			started = time.Now() // The first step includes Gazebo's start-up.
 		}
 
-		landed := frame.Truth.Position.Z <= site.RestHeightMeters+contactMeters
-		if landed || log.held(frame) || frame.Time >= f.plan.Scenario.Criteria.FlightTime {
-			// The ground may already have slowed the vehicle in this step.
-			speed := max(r3.Norm(last.Truth.Velocity), r3.Norm(frame.Truth.Velocity))
-			log.finish(frame, landed, speed, time.Since(started))
+		if log.isOver(body) {
+			log.finish(body, time.Since(started))
 			return log, nil
 		}
 
@@ -113,14 +106,13 @@ func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, er
 		}
 		if tick != nil {
 			timeline.print(log.add(tick))
-			if err := f.followPhases(ctx, tick.estimate); err != nil {
+			if err := f.followPhases(ctx, log.itinerary.due(f.link.nextTick, positionOf(tick.estimate))); err != nil {
 				return nil, err
 			}
 		}
 		if err := f.pace(ctx, started, frame.Time); err != nil {
 			return nil, err
 		}
-		last = frame
 	}
 }
 

@@ -3,15 +3,10 @@ package flight
 import (
 	"strings"
 	"testing"
-	"time"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/protection"
-	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
-	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
 func TestEachCriterionCanFailAFlightAlone(t *testing.T) {
@@ -46,29 +41,6 @@ func TestEnergyAndTheLimitCanEachFailAFlight(t *testing.T) {
 		}
 		if result.judge(criteria); strings.Join(result.Missed, ", ") != want {
 			t.Errorf("got %q, want %q", result.Missed, want)
-		}
-	}
-}
-
-func TestTheLastPhaseWhoseTimeAndPlaceHaveComeIsDue(t *testing.T) {
-	phases := []Phase{{}, {Start: time.Minute}, {Start: time.Second, WithinMeters: 5}}
-	at := func(east, up float64) *msgs.Odometry {
-		return vehicle.State{Position: r3.Vec{X: east, Z: up}}.Odometry(0)
-	}
-	for name, c := range map[string]struct {
-		current  int
-		now      time.Duration
-		estimate *msgs.Odometry
-		want     int
-	}{
-		"without an estimate, only time counts": {0, time.Minute, nil, 1},
-		"the height counts":                     {0, time.Second, at(3, 4.1), 0},
-		"one may be skipped":                    {0, time.Second, at(3, 4), 2},
-		"near, but too early":                   {0, 0, at(0, 1), 0},
-		"there is no way back":                  {2, time.Minute, at(50, 9), 2},
-	} {
-		if got := duePhase(phases, c.current, c.now, c.estimate); got != c.want {
-			t.Errorf("%s: got %d", name, got)
 		}
 	}
 }

@@ -85,7 +85,7 @@ func (l *link) unmatched() (missing []string) {
 		}
 	}
 	for topic, output := range l.outputs {
-		if output.Matched() == 0 && topic != truthTopic {
+		if output.Matched() == 0 {
 			missing = append(missing, "nobody subscribes to "+topic)
 		}
 	}

@@ -18,10 +18,7 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
-const (
-	truthTopic = "/sim/truth"
-	patience   = time.Minute // For the nodes to find each other, or to answer one tick.
-)
+const patience = time.Minute // For the nodes to find each other, or to answer one tick.
 
 // tick is all that is known of one tick once the next has begun.
 type tick struct {
@@ -99,7 +96,7 @@ func newLink(node *ros.Node, selector injector.Selector, tickPeriod time.Duratio
 	keepLatest(pilot.CommandTopic, &l.command)
 	keepLatest(selector.Name+"/selection", &l.selection)
 
-	advertise(truthTopic, &msgs.Odometry{})
+	advertise(injector.TruthTopic, &msgs.Odometry{})
 	for _, input := range selector.Inputs {
 		advertise(input.Topic, input.Kind)
 	}
@@ -194,7 +191,11 @@ func (l *link) advance(ctx context.Context, frame vehicle.Frame) (*tick, error) 
 			l.current.faults = append(l.current.faults, status.Message)
 		}
 	}
-	return finished, l.outputs[truthTopic].Publish(frame.Truth.Odometry(frame.Time))
+	return finished, l.publishTruth(frame)
+}
+
+func (l *link) publishTruth(frame vehicle.Frame) error {
+	return l.outputs[injector.TruthTopic].Publish(frame.Truth.Odometry(frame.Time))
 }
 
 func (l *link) acceleration() r3.Vec { return r3.Vec(l.command.Accel.Linear) }

@@ -13,7 +13,7 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/report"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/rig"
-	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
+	"github.com/sensorselector/sensor-selector/sim/internal/zone"
 )
 
 // A sensor that fails this long after its fault ended is a false alarm.
@@ -27,10 +27,12 @@ type Log struct {
 	rig       *rig.Rig
 	sensors   []string
 	run       *report.Run
+	itinerary *itinerary
 	integrity integrityLog
 	meter     energy.Meter
 	phases    []*phaseLog // Those that have begun.
 
+	visits  map[int][]visit   // To the zone of each fault that has one, by its index in the scenario.
 	faults  []string          // Those that ran in the last tick, in words.
 	reasons map[string]string // The latest word on each sensor.
 	open    map[string]int    // Indices into Result.Outages, by sensor.
@@ -49,6 +51,7 @@ func newLog(plan Plan, sensors *rig.Rig) *Log {
 	log := &Log{
 		Result: Result{Setup: plan.Setup, Outages: []Outage{}},
 		plan:   plan, rig: sensors, reasons: map[string]string{}, open: map[string]int{},
+		itinerary: newItinerary(plan.Phases, plan.Scenario.Pilot), visits: map[int][]visit{},
 	}
 	log.sensors, _ = fault.Fault{}.Targets(plan.Selector.Sensors) // With no pattern there is no error.
 	log.integrity.caution.Orders = plan.Scenario.Pilot
@@ -70,6 +73,7 @@ func (l *Log) add(t *tick) entry {
 		l.estimates++
 	}
 
+	l.followZones(t)
 	phase := l.followPhase(t, &e)
 	e.events = append(e.events, l.faultEvents(t.faults)...)
 	if t.integrity != nil {
@@ -156,25 +160,63 @@ func (l *Log) wasHit(sensor string, now time.Duration) bool {
 	})
 }
 
+// visit is a time in a zone. It lasts until the first tick outside.
+type visit struct {
+	start, end time.Duration
+	lasts      bool
+}
+
+func (l *Log) followZones(t *tick) {
+	for i, f := range l.plan.Scenario.Faults {
+		inside, visits := zone.Zone(f.Zone).Contains(t.truth.Position.X, t.truth.Position.Y), l.visits[i]
+		if last := len(visits) - 1; last >= 0 && visits[last].lasts {
+			visits[last].end, visits[last].lasts = t.time, inside
+		} else if inside {
+			l.visits[i] = append(visits, visit{t.time, t.time, true})
+		}
+	}
+}
+
+// spans returns the times in which one of the scenario's faults has acted so far.
+func (l *Log) spans(index int, now time.Duration) (spans []visit) {
+	f, visits := &l.plan.Scenario.Faults[index], l.visits[index]
+	if f.Zone == nil {
+		visits = []visit{{end: now}}
+	}
+	for _, v := range visits {
+		if v.start = max(v.start, f.Start); f.Duration > 0 {
+			v.end = min(v.end, f.Start+f.Duration)
+		}
+		if v.start <= v.end && f.Kind != fault.Clear {
+			spans = append(spans, v)
+		}
+	}
+	return spans
+}
+
 // scheduledFaults returns the scenario's faults as far as they have run by a time.
 func (l *Log) scheduledFaults(now time.Duration) (faults []report.Fault) {
-	for _, f := range l.plan.Scenario.Faults {
-		if f.Start > now || f.Kind == fault.Clear {
-			continue
+	for i, f := range l.plan.Scenario.Faults {
+		for _, span := range l.spans(i, now) {
+			sensors, _ := f.Targets(l.plan.Selector.Sensors) // They were checked before the flight.
+			faults = append(faults, report.Fault{Label: f.String(), Sensors: sensors, Start: span.start, End: span.end})
 		}
-		end := now
-		if f.Duration > 0 {
-			end = min(end, f.Start+f.Duration)
-		}
-		sensors, _ := f.Targets(l.plan.Selector.Sensors) // They were checked before the flight.
-		faults = append(faults, report.Fault{Label: f.String(), Sensors: sensors, Start: f.Start, End: end})
 	}
 	return faults
 }
 
-func (l *Log) finish(last vehicle.Frame, landed bool, speed float64, wallTime time.Duration) {
-	r := &l.Result
-	r.Landed, r.TouchdownErrorMeters, r.TouchdownSpeed = landed, horizontal(last.Truth.Position), speed
+// isOver reports whether the vehicle has touched the ground, has held, or is out of time.
+func (l *Log) isOver(b *body) bool {
+	return b.hasLanded() || l.held(b.frame) || b.frame.Time >= l.plan.Scenario.Criteria.FlightTime
+}
+
+func (l *Log) finish(b *body, wallTime time.Duration) {
+	r, last, landed := &l.Result, b.frame, b.hasLanded()
+	r.Landed, r.TouchdownSpeed = landed, b.speed
+	r.TouchdownErrorMeters = horizontal(r3.Sub(last.Truth.Position, l.plan.Scenario.Pilot.Pad))
+	if way := l.plan.Scenario.Pilot.Route; way != nil {
+		r.Route = &RouteResult{Meters: way.Meters(0), TookOff: b.airborne, Completed: l.itinerary.progress.IsLanding()}
+	}
 	r.FlightSeconds, r.RealTimeFactor = last.Time.Seconds(), last.Time.Seconds()/wallTime.Seconds()
 	if l.estimates > 0 {
 		rms := math.Sqrt(l.squaredErrors / float64(l.estimates))
@@ -198,9 +240,20 @@ func (l *Log) untried(end time.Duration) (sentences []string) {
 		sentences = append(sentences, "The flight ends before "+report.DescribeUntried(late)+".")
 	}
 
-	for i := 1; i < len(l.plan.Phases) && len(l.phases) > 0; i++ {
-		if l.phases[len(l.phases)-1].Phase == &l.plan.Phases[i-1] {
-			sentences = append(sentences, "The flight ends before the phase "+l.plan.Phases[i].Name+".")
+	for i, f := range l.plan.Scenario.Faults {
+		if f.Zone != nil && f.Kind != fault.Clear && f.Start < end && len(l.spans(i, end)) == 0 {
+			sentences = append(sentences, "A fault is not tried, since the vehicle is never there in its time: "+f.String()+".")
+		}
+	}
+
+	told := false
+	for i := range l.plan.Phases {
+		switch p := &l.plan.Phases[i]; {
+		case len(l.phases) == 0 || slices.ContainsFunc(l.phases, func(begun *phaseLog) bool { return begun.Phase == p }):
+		case p.Zone != nil:
+			sentences = append(sentences, "The phase "+p.Name+" never begins in its zone.")
+		case !told && !slices.ContainsFunc(l.phases, func(begun *phaseLog) bool { return begun.index > i && begun.Zone == nil }):
+			sentences, told = append(sentences, "The flight ends before the phase "+p.Name+"."), true
 		}
 	}
 	return sentences

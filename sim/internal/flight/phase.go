@@ -6,13 +6,12 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/scheduler"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
+	"github.com/sensorselector/sensor-selector/sim/internal/zone"
 )
 
 // Phase is a [scenario.Phase] with its values worked out.
@@ -20,6 +19,7 @@ type Phase struct {
 	Name         string
 	Start        time.Duration
 	WithinMeters float64
+	Zone         zone.Zone
 
 	Budget scheduler.Budget // What the node is told.
 
@@ -43,24 +43,11 @@ func (p *Phase) String() string {
 	return p.Name + ": " + strings.Join(terms, ", ")
 }
 
-// duePhase returns the last phase, from the current one on, whose time and place have come. Like a mission computer
-// it goes by the estimate, which may be nil, and not by the truth.
-func duePhase(phases []Phase, current int, now time.Duration, estimate *msgs.Odometry) int {
-	for i := len(phases) - 1; i > current; i-- {
-		p := &phases[i]
-		isNear := p.WithinMeters == 0 || estimate != nil && r3.Norm(r3.Vec(estimate.Pose.Pose.Position)) <= p.WithinMeters
-		if now >= p.Start && isNear {
-			return i
-		}
-	}
-	return current
-}
-
 // followPhases tells the node of the budget that holds from its next tick on. The clock stands still until it has
 // answered, so that this is the same tick in every flight of a seed.
-func (f *Flight) followPhases(ctx context.Context, estimate *msgs.Odometry) error {
+func (f *Flight) followPhases(ctx context.Context, due int) error {
 	before := f.plan.Phases[f.link.phase].Budget
-	f.link.phase = duePhase(f.plan.Phases, f.link.phase, f.link.nextTick, estimate)
+	f.link.phase = due
 	phase := &f.plan.Phases[f.link.phase]
 	if phase.Budget == before {
 		return nil
@@ -108,6 +95,7 @@ type PhaseResult struct {
 // phaseLog adds up the ticks of one phase.
 type phaseLog struct {
 	*Phase
+	index int // Into the plan's.
 	began time.Duration
 	tally protection.Tally
 	meter energy.Meter
@@ -117,8 +105,8 @@ type phaseLog struct {
 func (l *Log) followPhase(t *tick, e *entry) *phaseLog {
 	phase := &l.plan.Phases[t.phase]
 	if len(l.phases) == 0 || l.phases[len(l.phases)-1].Phase != phase {
-		next := &phaseLog{Phase: phase, meter: energy.Meter{AllOnWatts: l.plan.AllOnWatts}}
-		if t.phase > 0 {
+		next := &phaseLog{Phase: phase, index: t.phase, meter: energy.Meter{AllOnWatts: l.plan.AllOnWatts}}
+		if t.phase > 0 || len(l.phases) > 0 {
 			next.began = t.time
 		}
 		l.phases = append(l.phases, next)

@@ -16,7 +16,7 @@ import (
 func (l *Log) Report() *report.Report {
 	r := &l.Result
 	page := &report.Report{
-		Title: r.Scenario, Subtitle: "A simulated landing: " + l.plan.Setup.String(),
+		Title: r.Scenario, Subtitle: "A simulated flight: " + l.plan.Setup.String(),
 		Verdict: r.Verdict(), Grade: map[bool]report.Grade{true: report.Clean, false: report.Failed}[r.Passed],
 		Views: []report.View{{
 			Name: r.Policy, Reference: "ground truth", Run: l.run, Integrity: r.Integrity, Energy: r.Energy,
@@ -86,7 +86,7 @@ func phasesTable(phases []PhaseResult) report.Table {
 }
 
 func (l *Log) marks() []report.Mark {
-	marks := []report.Mark{{Name: "pad"}}
+	marks := []report.Mark{{Name: "pad", Position: l.plan.Scenario.Pilot.Pad}}
 	for _, s := range l.plan.Design.Actual.Scheduler.Sensors {
 		if (s.Kind == scheduler.Landmark || s.Kind == scheduler.Beacon) && slices.Contains(l.sensors, s.Name) {
 			marks = append(marks, report.Mark{Name: s.Name, Position: s.Position})

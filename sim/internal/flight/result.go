@@ -58,6 +58,15 @@ type Result struct {
 
 	// Untried has a sentence for the scenario's faults, and one for its phases, that the flight ended before.
 	Untried []string `json:"untried,omitempty"`
+
+	Route *RouteResult `json:"route,omitempty"` // Nil if the scenario has none.
+}
+
+// RouteResult is how far along its route a flight came.
+type RouteResult struct {
+	Meters    float64 `json:"length_m"`
+	TookOff   bool    `json:"took_off"`
+	Completed bool    `json:"completed"` // It had passed every waypoint before the landing.
 }
 
 // Estimate is how far the node's position was from the truth, over all ticks.
@@ -104,19 +113,23 @@ func quantity(c protection.Check) check {
 	return result
 }
 
+var yesOrNo = map[bool]string{true: "yes", false: "no"}
+
 func (r *Result) checks(criteria scenario.Criteria) (checks []check) {
 	within := func(name, unit string, value, limit float64) check {
 		return quantity(protection.Check{Name: name, Unit: unit, Value: value, Limit: limit})
 	}
 
 	if criteria.Outcome == scenario.Hold || criteria.Outcome == scenario.LandOrHold && r.Held {
-		held := map[bool]string{true: "yes", false: "no"}[r.Held]
-		checks = append(checks,
-			check{"held", held, "yes", r.Held, "the pilot did not hold"})
+		checks = append(checks, check{"held", yesOrNo[r.Held], "yes", r.Held, "the pilot did not hold"})
 	} else {
 		landing := within("time to land", "s", r.FlightSeconds, criteria.FlightTime.Seconds())
 		landing.met = r.Landed
 		checks = append(checks, landing)
+	}
+	if r.Landed && r.Route != nil {
+		flown := r.Route.Completed
+		checks = append(checks, check{"route flown", yesOrNo[flown], "yes", flown, "it met the ground before the last waypoint"})
 	}
 	if r.Landed {
 		checks = append(checks,
@@ -173,6 +186,9 @@ func (r *Result) outcome() string {
 	if !r.Landed {
 		outcome = fmt.Sprintf("Still in the air after %.1f s, %.1f m to the side of the pad",
 			r.FlightSeconds, r.TouchdownErrorMeters)
+	}
+	if r.Route != nil && !r.Route.TookOff {
+		outcome = fmt.Sprintf("Still on the ground after %.1f s", r.FlightSeconds)
 	}
 	if r.Held {
 		outcome = fmt.Sprintf("Holding after %.1f s, because the suspects disagree", r.FlightSeconds)

@@ -37,12 +37,13 @@ type timeline struct {
 	colored, powered  bool
 	interval, nextRow time.Duration
 	heads             []string // Of the sensors' columns.
+	pad               r3.Vec
 }
 
 func newTimeline(plan Plan, sensors []string) *timeline {
 	file, isFile := plan.Progress.(*os.File)
 	t := &timeline{
-		out: plan.Progress, interval: time.Second, powered: plan.AllOnWatts > 0,
+		out: plan.Progress, interval: time.Second, powered: plan.AllOnWatts > 0, pad: plan.Scenario.Pilot.Pad,
 		colored: isFile && term.IsTerminal(int(file.Fd())) && os.Getenv("NO_COLOR") == "",
 	}
 	if plan.Scenario.Criteria.FlightTime > shortFlight {
@@ -55,7 +56,8 @@ func newTimeline(plan Plan, sensors []string) *timeline {
 		legend = append(legend, t.mark(symbol.state)+" "+symbol.meaning)
 	}
 	for _, sensor := range sensors {
-		initial, kind := strings.ToUpper(sensor[:1]), strings.TrimRight(sensor, "0123456789")
+		kind := stem(sensor)
+		initial := abbreviate(kind, sensors)
 		t.heads = append(t.heads, fmt.Sprintf("%-2s", initial+sensor[len(kind):]))
 		key = append(key, initial+" is "+kind)
 	}
@@ -69,6 +71,19 @@ func newTimeline(plan Plan, sensors []string) *timeline {
 	}
 	fmt.Fprintf(t.out, "%s  %s\n", head, strings.Join(t.heads, " "))
 	return t
+}
+
+func stem(sensor string) string { return strings.TrimRight(sensor, "0123456789") }
+
+// abbreviate returns the shortest start of a stem that no other sensor's has.
+func abbreviate(kind string, sensors []string) string {
+	length := 1
+	for _, other := range sensors {
+		for stem(other) != kind && length < len(kind) && strings.HasPrefix(other, kind[:length]) {
+			length++
+		}
+	}
+	return strings.ToUpper(kind[:1]) + kind[1:length]
 }
 
 func (t *timeline) print(e entry) {
@@ -85,7 +100,7 @@ func (t *timeline) print(e entry) {
 		miss = fmt.Sprintf("%.2f", horizontal(r3.Sub(e.Estimate, e.Reference)))
 	}
 	row := fmt.Sprintf("%6.1f %6.1f %6.1f %6s %6s",
-		e.Time.Seconds(), e.Reference.Z, horizontal(e.Reference), miss, level)
+		e.Time.Seconds(), e.Reference.Z, horizontal(r3.Sub(e.Reference, t.pad)), miss, level)
 	if t.powered {
 		row += fmt.Sprintf(" %6.2f", e.PowerWatts)
 	}

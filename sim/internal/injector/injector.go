@@ -6,6 +6,7 @@ package injector
 import (
 	"context"
 	"errors"
+	"math"
 	"strings"
 	"time"
 
@@ -19,6 +20,7 @@ import (
 const (
 	NodeName     = "fault_injector"
 	Prefix       = "/faulty"
+	TruthTopic   = "/sim/truth"
 	ClockTopic   = "/clock"
 	CommandTopic = "~/command"
 	StatusTopic  = "~/status"
@@ -38,15 +40,22 @@ type injector struct {
 
 	engine  *fault.Engine // Nil until the time is known.
 	now     time.Duration
+	truth   msgs.Point      // NaN until it is known.
 	running map[string]bool // The faults that the log has told of.
+}
+
+// Check returns why a schedule does not suit a selector.
+func Check(selector Selector, schedule []fault.Fault) error {
+	return fault.NewEngine(selector.Sensors, 0).Follow(func() (_, _ float64) { return 0, 0 }).Add(0, schedule...)
 }
 
 // Run injects the schedule, whose times count from the first moment that the clock shows, until ctx ends.
 func Run(ctx context.Context, node *ros.Node, selector Selector, schedule []fault.Fault, seed uint64) error {
-	if err := fault.NewEngine(selector.Sensors, seed).Add(0, schedule...); err != nil {
+	if err := Check(selector, schedule); err != nil {
 		return err
 	}
 	j := &injector{node: node, selector: selector, schedule: schedule, seed: seed, outputs: map[string]*ros.Publisher{}}
+	j.truth.X = math.NaN()
 	if err := j.connect(); err != nil {
 		return err
 	}
@@ -82,6 +91,7 @@ func (j *injector) connect() error {
 	}
 	keep(ros.Subscribe(j.node, j.selector.Name+"/selection", ros.SensorQoS, j.onSelection))
 	keep(ros.Subscribe(j.node, CommandTopic, ros.DefaultQoS, j.onCommand))
+	keep(ros.Subscribe(j.node, TruthTopic, ros.SensorQoS, func(m *msgs.Odometry) { j.truth = m.Pose.Pose.Position }))
 
 	// The clock passes through too, so that it cannot overtake the readings. It is made last: other nodes learn of
 	// endpoints in the order of their making, so one that hears the clock knows of all the rest.
@@ -98,7 +108,7 @@ func (j *injector) connect() error {
 // setTime starts the schedule at the first time that it is given, and again whenever the clock runs backwards.
 func (j *injector) setTime(now time.Duration) {
 	if j.engine == nil || now < j.now {
-		j.engine = fault.NewEngine(j.selector.Sensors, j.seed)
+		j.engine = fault.NewEngine(j.selector.Sensors, j.seed).Follow(func() (_, _ float64) { return j.truth.X, j.truth.Y })
 		_ = j.engine.Add(now, j.schedule...) // Run has checked it.
 	}
 	j.now = now

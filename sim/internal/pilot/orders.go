@@ -3,7 +3,10 @@ package pilot
 import (
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/sensorselector/sensor-selector/msgs"
+	"github.com/sensorselector/sensor-selector/sim/internal/route"
 )
 
 // Response is what a pilot does in doubt.
@@ -19,8 +22,12 @@ const (
 // calmTime keeps a disagreement at the edge of the limit from walking the vehicle down in steps.
 const calmTime = 2 * time.Second
 
-// Orders say how a pilot listens to the node's integrity. The zero value does not.
+// Orders say where a pilot flies, and how it listens to the node's integrity. The zero value lands at the origin, and
+// does not listen.
 type Orders struct {
+	Route route.Route // Nil for a flight that starts in the air.
+	Pad   r3.Vec
+
 	InDoubt              Response
 	DisagreementMeters   float64 // It is in doubt while suspects put the vehicle further apart than this.
 	GoAroundHeightMeters float64

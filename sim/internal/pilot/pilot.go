@@ -1,4 +1,4 @@
-// Package pilot lands the vehicle with the paper's LQG controller, on the node's estimate alone.
+// Package pilot flies a route and lands the vehicle with the paper's LQG controller, on the node's estimate alone.
 //
 // The control law is u = K·(x̂ − x*). The limits and the flare only move the reference x*: with the gains kp and kv
 // of one axis, a position error e makes the vehicle close in at e·kp/kv, so a bound on e is a bound on the speed.
@@ -43,7 +43,10 @@ const (
 type Pilot struct {
 	gain    *mat.Dense
 	caution Caution
-	station *r3.Vec // Where it waits. Nil while it lands.
+	station *r3.Vec // Where it waits. Nil while it flies on.
+
+	passed    int           // The last waypoint that it has left.
+	arrivedAt time.Duration // At the next. Zero until then.
 
 	// What it believes: the last estimate, carried forward by its own commands.
 	position, velocity r3.Vec
@@ -79,6 +82,10 @@ func (p *Pilot) Listen(integrity *msgs.Integrity) { p.caution.Observe(integrity)
 func (p *Pilot) Command(now time.Duration) r3.Vec {
 	if !p.hasEstimate || now < p.believedAt { // The clock ran backwards.
 		*p = Pilot{gain: p.gain, caution: Caution{Orders: p.caution.Orders}}
+	}
+	if p.waitsOnGround(now) {
+		return idle
+	} else if !p.hasEstimate {
 		return p.command
 	}
 
@@ -89,7 +96,7 @@ func (p *Pilot) Command(now time.Duration) r3.Vec {
 
 	var offset r3.Vec
 	if now-p.estimatedAt <= staleAfter {
-		offset = p.offset()
+		offset = p.offset(now)
 	}
 
 	var input mat.VecDense
@@ -100,9 +107,16 @@ func (p *Pilot) Command(now time.Duration) r3.Vec {
 }
 
 // offset returns x̂ − x* for the position.
-func (p *Pilot) offset() r3.Vec {
-	from, vertical := p.position, p.errorFor(2, p.sinkRate())
-	if p.updateStation(); p.station != nil {
+func (p *Pilot) offset(now time.Duration) r3.Vec {
+	if p.updateStation(); p.station == nil && !p.isLanding() {
+		if p.passWaypoint(now); !p.isLanding() {
+			return p.alongLeg()
+		}
+	}
+
+	from := r3.Sub(p.position, p.caution.Pad)
+	vertical := p.errorFor(2, p.sinkRate(from))
+	if p.station != nil {
 		from = r3.Sub(p.position, *p.station)
 		most := p.errorFor(2, descentSpeed)
 		vertical = min(max(from.Z, -most), most)
@@ -118,8 +132,9 @@ func (p *Pilot) updateStation() {
 	case !p.caution.Waiting():
 		p.station = nil
 	case p.station != nil:
-	case p.caution.InDoubt == GoAround:
-		p.station = &r3.Vec{Z: max(p.position.Z, p.caution.GoAroundHeightMeters)}
+	case p.caution.InDoubt == GoAround && p.isLanding():
+		p.station = new(p.caution.Pad)
+		p.station.Z = max(p.position.Z, p.station.Z+p.caution.GoAroundHeightMeters)
 	default:
 		p.station = new(p.position)
 	}
@@ -131,15 +146,15 @@ func (p *Pilot) errorFor(axis int, speed float64) float64 {
 }
 
 // sinkRate stays above zero at the ground, so that the vehicle arrives even if it is higher than it believes.
-func (p *Pilot) sinkRate() float64 {
-	height := max(p.position.Z, 0)
+func (p *Pilot) sinkRate(fromPad r3.Vec) float64 {
+	height := max(fromPad.Z, 0)
 	aboveFlare := height - flareHeightMeters - 2*min(p.heightSigma, maxFlareSigmaMeters)
 	rate := touchdownSpeed + (descentSpeed-touchdownSpeed)*ramp(aboveFlare/flareLengthMeters)
 
 	if height < commitHeightMeters {
 		return rate
 	}
-	insideFunnel := funnelMouthMeters + funnelSlope*height - math.Hypot(p.position.X, p.position.Y)
+	insideFunnel := funnelMouthMeters + funnelSlope*height - math.Hypot(fromPad.X, fromPad.Y)
 	return rate * ramp(insideFunnel/funnelWallMeters)
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/sim/internal/builtin"
+	"github.com/sensorselector/sensor-selector/sim/internal/route"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
@@ -101,19 +102,66 @@ func flyInDoubt(t *testing.T, orders Orders, until time.Duration) r3.Vec {
 }
 
 func TestItWaitsOnlyAsOrderedAndOnlyWhileInDoubt(t *testing.T) {
+	inDoubt := func(response Response, disagreementMeters float64) Orders {
+		return Orders{InDoubt: response, DisagreementMeters: disagreementMeters, GoAroundHeightMeters: 12}
+	}
 	for name, c := range map[string]struct {
 		orders Orders
 		until  time.Duration
 		height float64
 	}{
 		"no orders":          {Orders{}, time.Hour, 0},
-		"hold":               {Orders{Hold, 2, 12}, time.Hour, 9},
-		"go around":          {Orders{GoAround, 2, 12}, time.Hour, 12},
-		"a wider limit":      {Orders{Hold, 4, 12}, time.Hour, 0},
-		"a doubt that lifts": {Orders{GoAround, 2, 12}, 18 * time.Second, 0},
+		"hold":               {inDoubt(Hold, 2), time.Hour, 9},
+		"go around":          {inDoubt(GoAround, 2), time.Hour, 12},
+		"a wider limit":      {inDoubt(Hold, 4), time.Hour, 0},
+		"a doubt that lifts": {inDoubt(GoAround, 2), 18 * time.Second, 0},
 	} {
 		if end := flyInDoubt(t, c.orders, c.until); r3.Norm(r3.Sub(end, r3.Vec{Z: c.height})) > 1 {
 			t.Errorf("%s: it ends at %.1f", name, end)
 		}
+	}
+}
+
+func TestItFliesEachLegOnItsLineAndAtItsSpeed(t *testing.T) {
+	way := route.Route{
+		{}, {Position: r3.Vec{Z: 10}, Speed: 12}, {Position: r3.Vec{X: 200, Z: 10}, Speed: 12, Hold: 7 * time.Second},
+		{Position: r3.Vec{X: 200, Y: 20, Z: 3}, Speed: 1}, {Position: r3.Vec{X: 200, Y: 20}, Speed: 1},
+	}
+	pilot, err := New(period, Orders{Route: way, Pad: way[4].Position})
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	step := newVehicle(t, r3.Vec{Z: site.RestHeightMeters})
+	var frame vehicle.Frame
+	var fastest [4]float64
+	var stayed time.Duration
+	for command := pilot.Command(0); frame.Time < 2*way.Duration(); {
+		frame = step(command)
+		at, leg := frame.Truth.Position, pilot.passed+1
+		if pilot.isLanding() && at.Z < site.RestHeightMeters {
+			break
+		}
+		offLine := r3.Norm(r3.Cross(r3.Sub(at, way[leg].Position), way.Direction(leg)))
+		if offLine > 1.2 || way.ToGo(leg, at) < -1 || frame.Time < route.WaitBeforeTakeOff && at.Z != site.RestHeightMeters {
+			t.Fatalf("at %v, on leg %d, it is at %.2f", frame.Time, leg, at)
+		}
+		if fastest[leg-1] = max(fastest[leg-1], r3.Norm(frame.Truth.Velocity)); r3.Norm(r3.Sub(at, way[2].Position)) < 1 {
+			stayed += site.IMUPeriod
+		}
+		if frame.Time%period == 0 {
+			pilot.Observe(frame.Truth.Odometry(frame.Time))
+			command = pilot.Command(frame.Time)
+		}
+	}
+
+	for i, want := range []float64{2, 12, 1} {
+		if math.Abs(fastest[i]-want) > 0.4 {
+			t.Errorf("leg %d is flown at %.1f m/s", i+1, fastest[i])
+		}
+	}
+	late, miss := frame.Time-way.Duration(), r3.Norm(r3.Sub(frame.Truth.Position, way[4].Position))
+	if stayed < 7*time.Second || stayed > 9*time.Second || late.Abs() > way.Duration()/10 || miss > 0.4 {
+		t.Errorf("it holds for %v, and lands %v late and %.2f m off", stayed, late, miss)
 	}
 }

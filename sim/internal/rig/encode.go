@@ -10,18 +10,20 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/autopilot/catalog"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/mavros"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/px4"
+	"github.com/sensorselector/sensor-selector/internal/uwb"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
-// canEncode is false for a format of which [native] would leave fields unset.
+// canEncode is false for a format of which [encode] would leave fields unset.
 func canEncode(typeName string) bool {
 	format := catalog.OfType(typeName)
 	if format == nil {
 		return true
 	}
 	switch format.New().(type) {
-	case *msgs.PoseStamped, *mavros.GPSRAW, *px4.Message:
+	case *msgs.PoseStamped, *msgs.PointStamped, *msgs.TransformStamped, *mavros.GPSRAW, *mavros.OpticalFlow, *px4.Message,
+		*uwb.LinktrackTagframe0, *uwb.LinktrackNodeframe2, *uwb.LinktrackNodeframe3, *uwb.BeaconDistance:
 		return true
 	default:
 		return false
@@ -40,7 +42,13 @@ func encode(typeName string, standard []msgs.Message) msgs.Message {
 		others = append(others, &msgs.TwistStamped{Header: m.Header, Twist: m.Twist.Twist})
 	case *msgs.Odometry:
 		others = append(others, &msgs.PoseStamped{Header: m.Header, Pose: m.Pose.Pose},
-			&msgs.PoseWithCovarianceStamped{Header: m.Header, Pose: m.Pose})
+			&msgs.PoseWithCovarianceStamped{Header: m.Header, Pose: m.Pose},
+			&msgs.PointStamped{Header: m.Header, Point: m.Pose.Pose.Position},
+			&msgs.TransformStamped{Header: m.Header, ChildFrameID: m.ChildFrameID, Transform: msgs.Transform{
+				Translation: msgs.Vector3(m.Pose.Pose.Position), Rotation: m.Pose.Pose.Orientation,
+			}})
+	case *msgs.Range:
+		others = listsOf(m)
 	case *msgs.LandmarkDetections:
 		others = append(others, visionOf(m), transformsOf(m))
 	}
@@ -50,6 +58,19 @@ func encode(typeName string, standard []msgs.Message) msgs.Message {
 		}
 	}
 	return native(catalog.OfType(typeName), standard)
+}
+
+// listsOf returns a range as each UWB driver sends it, with no answer from the other anchors.
+func listsOf(m *msgs.Range) []msgs.Message {
+	id, _ := strconv.ParseUint(m.Header.FrameID, 10, 8) // The node has checked it, if one of these is wanted.
+	nodes, array := []uwb.LinktrackNode2{{ID: uint8(id), Dis: m.Range}}, &uwb.LinktrackTagframe0{}
+	if int(id) < len(array.DisArr) {
+		array.DisArr[id] = m.Range
+	}
+	return []msgs.Message{
+		array, &uwb.LinktrackNodeframe2{Nodes: nodes}, &uwb.LinktrackNodeframe3{Nodes: nodes},
+		&uwb.BeaconDistance{AddressBeacon: uint8(id), DistanceM: float64(m.Range)},
+	}
 }
 
 func visionOf(image *msgs.LandmarkDetections) *msgs.Detection3DArray {
@@ -86,6 +107,8 @@ func native(format *autopilot.Format, standard []msgs.Message) msgs.Message {
 	switch m := m.(type) {
 	case *msgs.PoseStamped:
 		m.Header = header
+	case *mavros.OpticalFlow:
+		m.Header, m.Quality = header, standard[0].(*autopilot.OpticalFlowRad).Quality
 	case *mavros.GPSRAW:
 		fix := standard[0].(*msgs.NavSatFix)
 		m.Header, m.FixType = header, fixType(fix)

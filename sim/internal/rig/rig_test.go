@@ -89,6 +89,7 @@ func TestTheNodeAgreesWithEveryKindMountAndMessage(t *testing.T) {
 		"s: {" + mount + rtk + "rate: 7, velocity_topic: v}", "s: {type: gps, velocity_topic: v, velocity_has_covariance: true}",
 		"s: {" + mount + "type: range, rate: 100}", "s: {type: barometer}", "s: {" + mount + "type: gz_altimeter}",
 		"s: {" + mount + "type: beacon, position: [9, 2, 1], frame: a3}",
+		"s: {" + turned + "type: odometry, message: px4_msgs/msg/VehicleOdometry}",
 		"s: {" + mount + turned + "type: odometry}", "s: {" + mount + turned + "type: flow}",
 		"s: {" + turned + "type: flow, message: geometry_msgs/msg/TwistStamped}",
 		"s: {type: flow, message: geometry_msgs/msg/TwistWithCovarianceStamped}",
@@ -102,17 +103,18 @@ func TestTheNodeAgreesWithEveryKindMountAndMessage(t *testing.T) {
 		if template := map[autopilot.Role]string{
 			autopilot.GPS: "s: {" + rtk + "message: %s}", autopilot.Barometer: "s: {type: barometer, message: %s}",
 			autopilot.Rangefinder: "s: {type: range, message: %s}", autopilot.Flow: "s: {type: flow, message: %s}",
-			autopilot.Odometry: "s: {type: odometry, message: %s}",
+			autopilot.Odometry: "s: {type: pose, message: %s}",
+			autopilot.Beacon:   "s: {type: beacon, position: [9, 2, 1], frame: 3, message: %s}",
 			autopilot.Attitude: "s: {" + mount + "type: pose}, imu: {message: %s}",
 			autopilot.Accelerometer: "s: {type: pose}, acceleration: {source: imu}, " +
 				"imu: {accelerometer_topic: a, accelerometer_message: %s}",
-		}[format.Role]; template != "" && canEncode(format.TypeName()) {
+		}[format.Role]; template != "" {
 			cases = append(cases, fmt.Sprintf(template, format.TypeName()))
 		}
 	}
 
 	for _, parameters := range cases {
-		design, err := describe(t, "sensors: [mocap, s], mocap: {sigma: 0.02}, "+parameters, "").Design(Surroundings{})
+		design, err := describe(t, "sensors: [mocap, s, range], mocap: {sigma: 0.02}, "+parameters, "").Design(Surroundings{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -133,7 +135,7 @@ func follow(t *testing.T, design *Design) (last *scheduler.Decision) {
 	const span = 8 * time.Second
 	sense(t, design, span, func(now time.Duration) []string {
 		core.TickIfDue(now)
-		return []string{"mocap", "s"}
+		return []string{"mocap", "s", "range"}
 	}, func(now time.Duration, r Reading) {
 		core.Handle(r.Topic, cdr.Append(nil, r.Message), now)
 	})

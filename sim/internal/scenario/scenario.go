@@ -2,16 +2,19 @@
 package scenario
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/internal/ros/param"
 	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/pilot"
+	"github.com/sensorselector/sensor-selector/sim/internal/route"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
 )
@@ -21,13 +24,17 @@ const (
 	maxStartMeters = 5000 // On each axis. The pilot cannot come much further in the longest flight.
 	maxLevelMeters = 1e6
 	minStartHeight = 1
-	maxFlightTime  = time.Hour
+	maxFlightTime  = route.MaxDuration
 )
 
-// Scenario is one landing.
+// Scenario is one flight.
 type Scenario struct {
 	Description string
+	Origin      *estimator.Geodetic // Nil if neither the vehicle nor a plan names one.
+	PlanFile    string              // Where the route is from, if not from the scenario itself.
 	Start       r3.Vec
+	Wind        r3.Vec // [m/s]
+	Ground      site.Ground
 	Equipment   site.Equipment
 	Parameters  []param.Setting // For the node, on top of the site's.
 	Actual      []param.Setting // For the simulated sensors, likewise.
@@ -61,38 +68,32 @@ type Criteria struct {
 }
 
 // Parse reads UTF-8 text. Its errors begin with the name and the line.
-func Parse(name string, text []byte) (*Scenario, error) {
+func Parse(name string, text []byte) (*Scenario, error) { return ParseAt(nil, name, text) }
+
+// ParseAt is [Parse] for a vehicle that has an origin, from which the places of a plan then count.
+func ParseAt(origin *estimator.Geodetic, name string, text []byte) (*Scenario, error) {
 	file := yamlfile.Parse(name, text)
 	fields := file.ScenarioFields()
 	s := &Scenario{
 		Description: strings.Join(strings.Fields(fields["description"].Text()), " "),
-		Start:       readStart(fields["start"]),
+		Origin:      origin,
+		Wind:        readWind(fields["wind"]),
+		Ground:      readGround(fields["ground"]),
 		Equipment:   readEquipment(fields["equipment"]),
 		Parameters:  readParameters(fields["parameters"], ""),
 		Actual:      readParameters(fields["actual"], ""),
 		Phases:      readPhases(fields["phases"]),
 		Pilot:       readOrders(fields["pilot"]),
 	}
+	planErr := s.readWay(name, fields)
 	s.Criteria = readCriteria(fields["criteria"], s.Pilot)
-	if err := file.Err(); err != nil {
+	if err := cmp.Or(file.Err(), planErr); err != nil {
 		return nil, err
 	}
 
 	var err error
 	s.Faults, err = fault.Parse(name, text)
 	return s, err
-}
-
-func readStart(value yamlfile.Value) r3.Vec {
-	if !value.Present() {
-		return site.Start
-	}
-	numbers := value.Numbers(3, maxStartMeters)
-	if numbers[2] < minStartHeight || numbers[2] > maxMeters {
-		value.Failf("start must be at least %d m above the ground, and at most %d: it is [east, north, up]",
-			minStartHeight, maxMeters)
-	}
-	return r3.Vec{X: numbers[0], Y: numbers[1], Z: numbers[2]}
 }
 
 func readEquipment(value yamlfile.Value) (equipment site.Equipment) {
@@ -139,7 +140,7 @@ func readCriteria(value yamlfile.Value, orders pilot.Orders) Criteria {
 	criteria := Criteria{
 		TouchdownErrorMeters: fields["touchdown_error_m"].Number(site.PadRadiusMeters, 0.001, maxMeters),
 		TouchdownSpeed:       fields["touchdown_speed_mps"].Number(1, 0.001, maxMeters),
-		FlightTime:           fields["flight_time_s"].Seconds(2*time.Minute, time.Second),
+		FlightTime:           fields["flight_time_s"].Seconds(usualFlightTime(orders.Route), time.Second),
 		EstimateErrorMeters:  fields["estimate_error_m"].Number(0, 0.001, maxMeters),
 		EnergyShare:          fields["energy_share"].Number(0, 0.001, 1),
 		EnergyWattHours:      fields["energy_wh"].Number(0, 1e-6, maxWatts),
@@ -163,10 +164,17 @@ func readCriteria(value yamlfile.Value, orders pilot.Orders) Criteria {
 	} else if fields["hold_s"].Present() {
 		fields["hold_s"].Failf("hold_s needs the outcome hold or land_or_hold")
 	}
-	if criteria.FlightTime > maxFlightTime {
+	if fields["flight_time_s"].Present() && criteria.FlightTime > maxFlightTime {
 		fields["flight_time_s"].Failf("flight_time_s must be at most %g", maxFlightTime.Seconds())
 	}
 	return criteria
+}
+
+func usualFlightTime(r route.Route) time.Duration {
+	if r == nil {
+		return 2 * time.Minute
+	}
+	return (r.Duration()*3/2 + time.Minute).Round(time.Second)
 }
 
 // readParameters hands each entry to the reader of ROS 2 parameter files, so that values mean what they would there.

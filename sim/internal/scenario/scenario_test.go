@@ -68,6 +68,12 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		"parameters: &loop\n  again: *loop":   "s:2: ",
 		"version: 1\nfaults:\n- kind: meteor": `s:3: unknown kind "meteor"; the choices are dropout, loss`,
 
+		"speed: 3":                             "s:1: speed needs a route",
+		"route: [[0, 0, 9]]\nspeed: 300":       "s:2: speed must be a number from 0.1 to 30",
+		"route: [[0, 0, 9]]\nstart: [1, 1, 9]": "s:2: start and route cannot both be given",
+		"route: missing.plan":                  "s:1: route must be a list of waypoints or a QGroundControl plan: open missing.plan",
+		"wind: [0, 50]":                        "s:1: an item of wind must be a number from -20 to 20",
+
 		"phases: [{start: 3}]":                                  "s:1: name is missing",
 		"phases: [{name: a, alpha: 3}]":                         `s:1: unknown key "alpha"`,
 		"phases: [{name: a, power_budget: -1}]":                 "s:1: power_budget must be a number from 0 to",
@@ -84,6 +90,7 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
+	f.Add("route: [[0, 0, 0], {at: [9, 0, 9], hold_s: 2}]\nground: {slope: [0.1, 0]}\nphases: [{name: a, zone: [[0, 0], [1, 0], [0, 1]]}]")
 	f.Add("parameters: {a: &a {b: 1, c: 2}, d: &d {e: *a, f: *a, <<: *a}, g: &g {h: *d, i: *g}}")
 	f.Add("parameters: " + strings.Repeat("{a: ", 100) + strings.Repeat("}", 100))
 	f.Fuzz(func(t *testing.T, text string) {

@@ -14,5 +14,6 @@ func (f *File) ScenarioFields() map[string]Value {
 		}
 	}
 	return f.Root.Required().Fields(
-		"version", "description", "start", "equipment", "parameters", "actual", "phases", "faults", "pilot", "criteria")
+		"version", "description", "start", "route", "speed", "wind", "ground", "equipment", "parameters", "actual",
+		"phases", "faults", "pilot", "criteria")
 }

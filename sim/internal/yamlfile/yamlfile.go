@@ -165,6 +165,28 @@ func (v Value) Fields(allowed ...string) map[string]Value {
 	return fields
 }
 
+// Field reads one key of a mapping that may hold any others.
+func (v Value) Field(key string) Value {
+	for name, entry := range v.Entries() {
+		if name == key {
+			return entry
+		}
+	}
+	return Value{file: v.file, key: key, line: v.line}
+}
+
+// Tuple reads a list of exactly count values, any of which may be absent.
+func (v Value) Tuple(count int) []Value {
+	items := slices.Repeat([]Value{{file: v.file, line: v.line}}, count)
+	if v.Present() && (!v.IsList() || len(v.node.Content) != count) {
+		v.reject(fmt.Sprintf("a list of %d", count))
+	}
+	for i := 0; i < count && v.Present(); i++ {
+		items[i] = v.child(fmt.Sprintf("item %d of %s", i+1, v.key), v.node.Content[i])
+	}
+	return items
+}
+
 // Items reads a list. A lone value counts as a list of one.
 func (v Value) Items() []Value {
 	if !v.Present() {
