@@ -18,9 +18,10 @@ const usualWait = 4 * time.Second
 // steering is the estimate's way to the autopilot. Only a live node has one: nothing in it acts on the selection,
 // so a replay needs none.
 type steering struct {
-	link    autopilot.Link
-	gate    autopilot.Gate
-	publish autopilot.Publish
+	link          autopilot.Link
+	gate          autopilot.Gate
+	understanding autopilot.Understanding
+	publish       autopilot.Publish
 
 	stopped      string // Why nothing was sent in the last tick.
 	waitingSince time.Duration
@@ -43,13 +44,17 @@ func (l *live) connectAutopilot() {
 		publisher := l.publisher(l.config.autopilotTopic(port), port.Message, qos)
 		senders[i] = func(m msgs.Message) { l.send(publisher, m) }
 	}
-	for _, port := range inputs {
-		in := l.core.input(l.config.autopilotTopic(port), port.Message)
-		in.handlers, in.ofAutopilot = append(in.handlers, link.Hear), true
-	}
 	l.core.steering = &steering{
 		link: link, gate: l.config.autopilot.gate, publish: func(output int, m msgs.Message) { senders[output](m) },
 	}
+	for _, port := range inputs {
+		in := l.core.input(l.config.autopilotTopic(port), port.Message)
+		in.handlers, in.ofAutopilot, in.latched = append(in.handlers, l.core.steering.hear), true, port.Latched
+	}
+}
+
+func (s *steering) hear(m msgs.Message, now time.Duration) {
+	s.understanding.Hear(s.link.Hear(m, now), now)
 }
 
 // steer passes the estimate on, or stops it. It reports whether that, or what is wrong, has changed.
@@ -58,11 +63,12 @@ func (c *Core) steer(d *scheduler.Decision) (changed bool) {
 	if s == nil {
 		return false
 	}
-	objection := s.gate.Check(d)
+	objection := cmp.Or(s.understanding.Objection(&d.Estimate), s.gate.Check(d))
 	report := s.link.Tick(d, objection == "", s.publish)
 	s.stopped = cmp.Or(objection, report.Held)
 
 	sending := s.stopped == ""
+	s.understanding.Follow(d, sending)
 	changed = sending != s.sending || !slices.Equal(report.Warnings, s.warnings)
 	switch {
 	case sending && !s.sending:

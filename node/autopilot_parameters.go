@@ -34,7 +34,7 @@ var autopilotOutputs = []autopilotOutput{
 	},
 	{
 		name: "mavros", namespace: "mavros", isVision: true,
-		link: func(c *Core) autopilot.Link { return mavros.NewLink(c.odometryMessage, c.config.Scheduler.AssumeLevel) },
+		link: func(c *Core) autopilot.Link { return mavros.NewLink(c.odometryMessage, c.config.autopilot.mavros) },
 	},
 	{name: "ardupilot", namespace: "ap", link: func(*Core) autopilot.Link { return ardupilot.NewLink() }},
 }
@@ -45,7 +45,8 @@ const longestOutputPeriod = time.Second / 6
 // autopilotSettings say where the estimate goes, and when it stops.
 type autopilotSettings struct {
 	autopilotOutput
-	gate autopilot.Gate
+	gate   autopilot.Gate
+	mavros mavros.Settings
 }
 
 func (c *Config) defineAutopilot() {
@@ -69,9 +70,22 @@ func (c *Config) defineAutopilot() {
 
 	c.defineOutputLimits("horizontal", &a.gate.Horizontal, 5)
 	c.defineOutputLimits("vertical", &a.gate.Vertical, 8)
+	c.defineMAVROS()
 	if period := c.Scheduler.TickPeriod; a.link != nil && period > longestOutputPeriod+time.Microsecond {
 		set.Reject("rate", "must be at least 6 for an autopilot to fuse the output; got %.4g", 1/period.Seconds())
 	}
+}
+
+func (c *Config) defineMAVROS() {
+	set, m := c.parameters, &c.autopilot.mavros
+	set.String(&m.OdomFrame, "autopilot.mavros.odom_frame", "odom", "MAVROS's own parameter odom_frame_id.", isFrame)
+	set.String(&m.BaseFrame, "autopilot.mavros.base_frame", "base_link", "Its base_link_frame_id.", isFrame)
+
+	var firmware string
+	set.String(&firmware, "autopilot.mavros.firmware", "px4",
+		"The autopilot behind MAVROS, on whose map of the Earth the position is sent.", param.OneOf("px4", "ardupilot"))
+	m.Projection = map[string]autopilot.Projection{"px4": px4.Project, "ardupilot": ardupilot.Project}[firmware]
+	m.AttitudeIsAssumed = c.Scheduler.AssumeLevel
 }
 
 func (c *Config) defineOutputLimits(plane string, limits *autopilot.Limits, sigmaMeters float64) {

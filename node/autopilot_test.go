@@ -66,6 +66,28 @@ func TestWhatPX4DoesNotMeanAsAReadingIsNotFused(t *testing.T) {
 	b.wantLogged("px4_msgs/msg/VehicleAirData of 56 bytes has none of the layouts", 1)
 }
 
+func TestTheReceiverOfPX4sMainBranchGivesAPositionAndAVelocity(t *testing.T) {
+	for topic, kind := range map[string]*px4.Type{"vehicle_gnss": px4.VehicleGnss, "sensor_gnss": px4.SensorGnss} {
+		b := newBench(t, withOrigin+"sensors: [gps], imu.topic: '', gps.topic: fmu/out/"+topic)
+		position, velocity := r3.Vec{Z: 10}, r3.Vec{X: -3, Y: 4, Z: 1}
+		for range 40 {
+			m, place := kind.New(px4.Newest), testFrame.ToGeodetic(position)
+			m.SetTime(b.now)
+			for name, value := range map[string]float64{
+				"latitude": place.LatitudeDegrees, "longitude": place.LongitudeDegrees, "altitude_msl": place.AltitudeMeters,
+				"fix_type": 3, "vel_ned_valid": 1, "vel_north": velocity.Y, "vel_east": velocity.X, "vel_down": -velocity.Z,
+			} {
+				m.Set(name, value)
+			}
+			b.Handle("/uav/fmu/out/"+topic, px4test.Payload(m), b.now)
+			b.tick()
+			position = r3.Add(position, r3.Scale(tickPeriod.Seconds(), velocity))
+		}
+		b.want(topic+"'s position", b.decision.Estimate.Position, position, 0.3)
+		b.want(topic+"'s velocity", b.decision.Estimate.Velocity, velocity, 0.1)
+	}
+}
+
 func TestAFixKeepsWhatTheReceiverSaysOfIt(t *testing.T) {
 	view := px4.Formats[0].Views()[0]
 	for want, values := range map[scheduler.Fix][3]float64{
@@ -298,11 +320,12 @@ func TestMAVROSGetsTheEstimateWithoutTheAttitudeUntilThePositionIsLost(t *testin
 			status = m.Status[len(m.Status)-1]
 		}))
 		fixes := must(g.Advertise("/uav/gps/fix", &msgs.NavSatFix{}, ros.SensorQoS))
-		g.launch("/uav", withOrigin+"sensors: [gps], imu.topic: '', map_frame: world, autopilot.output: mavros")
+		g.launch("/uav", withOrigin+"sensors: [gps], imu.topic: '', map_frame: world, "+
+			"autopilot: {output: mavros, mavros.base_frame: body}")
 
 		g.flyLive(fixes, r3.Vec{X: 3, Y: 4, Z: 5}, 5*time.Second, func(msgs.Time) {})
 		if m := got[len(got)-1]; math.Abs(m.Pose.Pose.Position.Y-4) > 0.1 || !math.IsNaN(m.Pose.Pose.Orientation.W) ||
-			m.Pose.Covariance[35] != 0 || m.Header.FrameID != "odom" || status.Message != "sending" {
+			m.Pose.Covariance[35] != 0 || m.Header.FrameID != "odom" || m.ChildFrameID != "body" || status.Message != "sending" {
 			t.Errorf("got %+v with %+v", m, status)
 		}
 

@@ -43,6 +43,7 @@ type Config struct {
 	reliableSensors bool
 	publishTF       bool
 	mapFrame        string
+	odomFrame       string
 	baseFrame       string
 	recording       recording
 	resumeWithin    time.Duration

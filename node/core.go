@@ -55,7 +55,8 @@ type Core struct {
 	started  bool
 	lastTick time.Duration
 	outgoing outgoing
-	steering *steering      // Nil unless the estimate goes to an autopilot.
+	steering *steering // Nil unless the estimate goes to an autopilot.
+	parent   parent
 	remedies [2]remedyWatch // By plane.
 	outlook  outlook
 	warnedAt map[string]time.Duration
@@ -97,6 +98,9 @@ func (c *Core) Reset() {
 	c.disinherit()
 	c.ledger.forget()
 	c.outlook.ticked = false
+	if c.steering != nil {
+		c.steering.understanding.Retry()
+	}
 	c.scheduler.Reset("it was asked for")
 }
 

@@ -24,6 +24,7 @@ type input struct {
 
 	// ofAutopilot marks what is heard only to steer it. Which of those topics exist depends on its release.
 	ofAutopilot bool
+	latched     bool
 
 	received uint64
 	unusable uint64 // Malformed, or with values that nothing could be done with.

@@ -170,9 +170,12 @@ func (l *live) subscribe() {
 
 	for _, in := range l.core.inputs {
 		qos, isFailures := sensorQoS, in == l.core.reports
-		if isFailures {
+		switch {
+		case isFailures:
 			qos = failuresQoS
-		} else if in.ofAutopilot || l.config.formats[in.topic] != nil {
+		case in.latched:
+			qos = ros.LatchedQoS
+		case in.ofAutopilot || l.config.formats[in.topic] != nil:
 			qos.Reliable = false // An autopilot sends best effort, so a reliable reader would hear nothing.
 		}
 		subscription, err := l.ros.SubscribeCDR(in.topic, in.message, qos, func(data []byte) { l.receive(in, data) })
@@ -190,6 +193,11 @@ func (l *live) subscribe() {
 		}
 	}
 
+	if l.config.publishTF {
+		qos := dds.QoS{Depth: 100, Batched: sensorQoS.Batched}
+		_, err := ros.Subscribe(l.ros, tfTopic, qos, func(m *msgs.TFMessage) { l.core.hearTransforms(m, l.now()) })
+		l.note(err)
+	}
 	if l.config.UseSimTime {
 		clocks := new(uint64)
 		subscription, err := ros.Subscribe(l.ros, clockTopic, ros.SensorQoS, func(m *msgs.Clock) {

@@ -22,6 +22,9 @@ var (
 	watts           = param.Unit("W")
 )
 
+var isFrame = param.Matching("a frame's name, without a leading /",
+	func(name string) bool { return name != "" && name[0] != '/' })
+
 const defaultIntegrityRisk = 1e-5 // What the scheduler takes a zero for.
 
 func (c *Config) defineSelection() {
@@ -101,16 +104,14 @@ func (c *Config) defineEstimation() {
 
 func (c *Config) defineROS() {
 	set := c.parameters
-	frame := param.Matching("a frame's name, without a leading /",
-		func(name string) bool { return name != "" && name[0] != '/' })
-
 	set.Bool(&c.UseSimTime, "use_sim_time", false, "Follow /clock instead of the system's clock.")
 	set.Bool(&c.reliableSensors, "reliable_sensors", false,
 		"Subscribe to sensors reliably. Best effort, the default, hears every kind of publisher.")
-	set.String(&c.mapFrame, "map_frame", "map", "The east-north-up frame at the origin.", frame)
-	set.String(&c.baseFrame, "base_frame", "base_link", "The vehicle's frame: forward, left, up.", frame)
+	set.String(&c.mapFrame, "map_frame", "map", "The east-north-up frame at the origin.", isFrame)
+	set.String(&c.odomFrame, "odom_frame", "odom", "The frame in which another node may publish base_frame on /tf.", isFrame)
+	set.String(&c.baseFrame, "base_frame", "base_link", "The vehicle's frame: forward, left, up.", isFrame)
 	set.Bool(&c.publishTF, "publish_tf", false,
-		"Publish map_frame to base_frame on /tf. Leave it off if another node gives base_frame a parent.")
+		"Publish map_frame to base_frame on /tf, or to odom_frame once another node publishes that to base_frame.")
 	set.Duration(&c.resumeWithin, "resume_within", 20*time.Second,
 		"A node that starts this soon after a crash takes up the same flight. 0 never does.", param.Between(0, 3600))
 	c.defineRecording()

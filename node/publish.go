@@ -55,7 +55,9 @@ func (c *Core) publish(d *scheduler.Decision, decisionTime time.Duration) {
 	}
 	steeringChanged := c.steer(d)
 	if to.Transform != nil && d.Estimate.Valid && c.config.publishTF {
-		to.Transform(c.transformMessage(d))
+		if m := c.transformMessage(d); m != nil {
+			to.Transform(m)
+		}
 	}
 
 	beat := c.due(&out.lastHeartbeat, heartbeat, d)
@@ -157,18 +159,6 @@ func (c *Core) odometryMessage(d *scheduler.Decision) *msgs.Odometry {
 		copy(m.Twist.Covariance[6*i:], velocity[i][:])
 		m.Pose.Covariance[7*(3+i)], m.Twist.Covariance[7*(3+i)] = angleVariance, unknownVariance
 	}
-	return m
-}
-
-func (c *Core) transformMessage(d *scheduler.Decision) *msgs.TFMessage {
-	m := &c.outgoing.transform
-	m.Transforms = append(m.Transforms[:0], msgs.TransformStamped{
-		Header:       c.header(d),
-		ChildFrameID: c.config.baseFrame,
-		Transform: msgs.Transform{
-			Translation: msgs.Vector3(d.Estimate.Position), Rotation: quaternionMessage(d.Estimate.Attitude),
-		},
-	})
 	return m
 }
 

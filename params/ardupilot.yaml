@@ -3,6 +3,7 @@
 #   ros2 launch sensor_selector selector.launch.py autopilot:=ardupilot params_file:=my-changes.yaml
 #
 # That client publishes no barometer, rangefinder or flow. MAVROS does: see mavros.yaml.
+# With DDS_USE_NS, its topics start with ap/v1/ for system 1: change them here, and set autopilot.namespace to ap/v1.
 
 /**/sensor_selector:
   ros__parameters:
@@ -11,9 +12,9 @@
     # All receivers share one topic. With no frame, gps0 follows whichever has a fix.
     sensors: [gps0]
     gps0:
-      topic: ap/navsat
+      topic: ap/navsat # ArduPilot 4.5 calls it ap/navsat/navsat0.
       always_on: true # ArduPilot switches nothing off, and this is the only source of position.
-      latency: 0.12 # s. A fix is stamped when it is sent. This is ArduPilot's figure for a u-blox M8 or F9.
+      latency: 0.12 # s. A fix is stamped when it is sent. This is ArduPilot's figure for a u-blox M8 or F9; on DroneCAN it is 0.2.
 
     # With two receivers, make each a sensor, so that they check each other:
     # sensors: [gps0, gps1]

@@ -30,7 +30,7 @@
     autopilot:
       # With none, the node only listens. The others steer the aircraft, and PX4 must be set up for them first:
       #   px4_odometry         EKF2_EV_CTRL 7, EKF2_GPS_CTRL 0, EKF2_HGT_REF 0, EKF2_EVP_NOISE 1, EKF2_EVV_NOISE 0.5
-      #   px4_global_position  EKF2_AGP_CTRL 1, EKF2_GPS_CTRL 0, EKF2_HGT_REF 0. From 1.15, and horizontal only.
+      #   px4_global_position  EKF2_AGP_CTRL 1, EKF2_GPS_CTRL 0, EKF2_HGT_REF 0. Horizontal only; not in most 1.15 builds.
       output: none
 
       # Beyond these the output stops, and about 5 s later PX4 enters its failsafe.

@@ -13,8 +13,8 @@ type Link interface {
 	// Ports returns the topics on which the link hears the autopilot, and those on which it writes to it.
 	Ports() (inputs, outputs []Port)
 
-	// Hear takes in a message of an input.
-	Hear(m msgs.Message, now time.Duration)
+	// Hear takes in a message of an input, and returns what that shows of the autopilot's own estimate.
+	Hear(m msgs.Message, now time.Duration) Echo
 
 	// Tick sends the estimate if it is released, and whatever else is due.
 	Tick(d *scheduler.Decision, released bool, publish Publish) Report
@@ -24,7 +24,8 @@ type Link interface {
 type Port struct {
 	Topic    string // Below the autopilot's namespace.
 	Message  msgs.Message
-	Reliable bool
+	Reliable bool // Of an output.
+	Latched  bool // Of an input: its publisher keeps the last message for those who come late.
 }
 
 // Publish sends a message on one of a link's outputs, which are counted from zero.

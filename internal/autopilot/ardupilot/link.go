@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/scheduler"
@@ -28,13 +29,19 @@ func NewLink() autopilot.Link { return &link{} }
 
 // Ports implements [autopilot.Link].
 func (l *link) Ports() (inputs, outputs []autopilot.Port) {
-	return []autopilot.Port{{Topic: "time", Message: &msgs.Time{}}},
-		[]autopilot.Port{{Topic: "tf", Message: &l.transforms}}
+	return []autopilot.Port{
+		{Topic: "time", Message: &msgs.Time{}},
+		{Topic: "pose/filtered", Message: &msgs.PoseStamped{}},
+		{Topic: "gps_global_origin/filtered", Message: &autopilot.GeoPointStamped{}},
+	}, []autopilot.Port{{Topic: "tf", Message: &l.transforms}}
 }
 
 // Hear implements [autopilot.Link].
-func (l *link) Hear(m msgs.Message, now time.Duration) {
-	l.clock, l.clockHeard = m.(*msgs.Time).Duration(), now
+func (l *link) Hear(m msgs.Message, now time.Duration) autopilot.Echo {
+	if clock, isClock := m.(*msgs.Time); isClock {
+		l.clock, l.clockHeard = clock.Duration(), now
+	}
+	return autopilot.EchoOf(m)
 }
 
 // Tick implements [autopilot.Link].
@@ -48,7 +55,7 @@ func (l *link) Tick(d *scheduler.Decision, released bool, publish autopilot.Publ
 		}
 	case released:
 		// It only negates y and z to reach north-east-down, so x must be north and y west.
-		p, nan := d.Estimate.Position, math.NaN()
+		p, nan := autopilot.Projection(Project).Local(&d.Estimate), math.NaN()
 		l.transforms.Transforms = append(l.transforms.Transforms[:0], msgs.TransformStamped{
 			Header:       msgs.Header{Stamp: msgs.NewTime(l.clock + age), FrameID: "odom"},
 			ChildFrameID: "base_link",
@@ -60,4 +67,13 @@ func (l *link) Tick(d *scheduler.Decision, released bool, publish autopilot.Publ
 		publish(0, &l.transforms)
 	}
 	return autopilot.Report{}
+}
+
+// Project is ArduPilot's [autopilot.Projection]: differences of latitude and longitude on a sphere, the latter scaled
+// at the latitude halfway between.
+func Project(origin, place estimator.Geodetic) (north, east float64) {
+	const metersPerDegree = 6378100 * degree
+	_, scale := math.Sincos((origin.LatitudeDegrees + place.LatitudeDegrees) / 2 * degree)
+	return metersPerDegree * (place.LatitudeDegrees - origin.LatitudeDegrees),
+		metersPerDegree * math.Remainder(place.LongitudeDegrees-origin.LongitudeDegrees, 360) * scale
 }

@@ -12,6 +12,8 @@ import (
 // Formats are the px4_msgs that hold readings. Each is translated as the same topic is in a log.
 var Formats = []*autopilot.Format{
 	format(autopilot.GPS, SensorGps, "sensor_gps", "vehicle_gps_position"),
+	format(autopilot.GPS, SensorGnss, "sensor_gnss"),
+	format(autopilot.GPS, VehicleGnss, "vehicle_gnss"),
 	format(autopilot.Barometer, SensorBaro, "sensor_baro"),
 	format(autopilot.Barometer, VehicleAirData, "vehicle_air_data"),
 	format(autopilot.Rangefinder, DistanceSensor, "distance_sensor"),
@@ -68,16 +70,16 @@ func (m *Message) store(standard msgs.Message) {
 		if m.kind == SensorGps && !m.Has("latitude_deg") {
 			perDegree, perMeter = 1e7, 1e3
 		}
-		m.setEither("latitude_deg", "lat", s.Latitude*perDegree)
-		m.setEither("longitude_deg", "lon", s.Longitude*perDegree)
-		m.setEither("altitude_msl_m", "alt", s.Altitude*perMeter)
+		m.setAny(s.Latitude*perDegree, "latitude", "latitude_deg", "lat")
+		m.setAny(s.Longitude*perDegree, "longitude", "longitude_deg", "lon")
+		m.setAny(s.Altitude*perMeter, "altitude_msl", "altitude_msl_m", "alt")
 	case *msgs.TwistWithCovarianceStamped:
 		velocity := autopilot.FlipWorld(s.Twist.Twist.Linear)
-		m.Set("vel_n_m_s", velocity.X)
-		m.Set("vel_e_m_s", velocity.Y)
-		m.Set("vel_d_m_s", velocity.Z)
+		m.setAny(velocity.X, "vel_north", "vel_n_m_s")
+		m.setAny(velocity.Y, "vel_east", "vel_e_m_s")
+		m.setAny(velocity.Z, "vel_down", "vel_d_m_s")
 	case *msgs.FluidPressure:
-		m.setEither("baro_pressure_pa", "pressure", s.FluidPressure)
+		m.setAny(s.FluidPressure, "baro_pressure_pa", "pressure")
 	case *msgs.Imu:
 		// The change of frames is its own inverse.
 		q := autopilot.AttitudeFromNED(s.Orientation.W, s.Orientation.X, s.Orientation.Y, s.Orientation.Z)
@@ -92,7 +94,8 @@ func (m *Message) store(standard msgs.Message) {
 	}
 }
 
-func (m *Message) setEither(name, otherName string, value float64) {
-	m.Set(name, value)
-	m.Set(otherName, value)
+func (m *Message) setAny(value float64, names ...string) {
+	for _, name := range names {
+		m.Set(name, value)
+	}
 }

@@ -42,16 +42,18 @@ func questionPort() autopilot.Port {
 }
 
 // Hear implements [autopilot.Link].
-func (l *link) Hear(message msgs.Message, now time.Duration) {
+func (l *link) Hear(message msgs.Message, now time.Duration) (echo autopilot.Echo) {
 	switch m := message.(*Message); m.kind {
 	case VehicleLocalPosition:
 		l.release, l.origin = m.Since(), originOf(m)
 		l.fusion.hearHeightResets(m.Number("z_reset_counter"), now)
+		echo = autopilot.Echo{HasPosition: m.Flag("xy_valid"), EastMeters: m.Number("y"), NorthMeters: m.Number("x")}
 	case EstimatorStatusFlags:
 		l.fusion.hearFlags(m, now)
 	case MessageFormatResponse:
 		l.layouts.hear(m)
 	}
+	return echo
 }
 
 // prepare asks what is still to be asked, and returns why nothing can be sent yet.
@@ -145,7 +147,7 @@ func (l *odometryLink) fill(d *scheduler.Decision) {
 	north, east, up := e.Position.Y, e.Position.X, e.Position.Z
 	if e.Frame != nil {
 		place := e.Frame.ToGeodetic(e.Position)
-		north, east = l.origin.project(place)
+		north, east = Project(l.origin.Geodetic, place)
 		if e.HasAltitude && l.origin.hasHeight {
 			up = place.AltitudeMeters - l.origin.AltitudeMeters
 		}

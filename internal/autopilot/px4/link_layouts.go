@@ -33,7 +33,8 @@ func (c *layoutCheck) add(topic string, types ...*Type) {
 func (c *layoutCheck) addInputs(sensors map[string]msgs.Message) {
 	c.add("vehicle_local_position", VehicleLocalPosition)
 	for _, topic := range slices.Sorted(maps.Keys(sensors)) {
-		if m, ok := sensors[topic].(*Message); ok {
+		// PX4's hash of a nested type is not that of its fields in a row, so only its size is checked.
+		if m, ok := sensors[topic].(*Message); ok && m.kind != VehicleGnss {
 			c.add(path.Base(topic), m.kind)
 		}
 	}

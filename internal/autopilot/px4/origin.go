@@ -23,9 +23,8 @@ func originOf(localPosition *Message) (o origin) {
 	return o
 }
 
-// project returns the meters north and east at which PX4 takes a place to be. Its local frame is the azimuthal
-// equidistant map of a sphere, whose scale differs from that of our ellipsoid by up to 0.6 %.
-func (o *origin) project(place estimator.Geodetic) (north, east float64) {
+// Project is PX4's [autopilot.Projection]: the azimuthal equidistant map of a sphere.
+func Project(o, place estimator.Geodetic) (north, east float64) {
 	const radiusMeters, radiansPerDegree = 6371000, math.Pi / 180
 	sinFrom, cosFrom := math.Sincos(o.LatitudeDegrees * radiansPerDegree)
 	sinTo, cosTo := math.Sincos(place.LatitudeDegrees * radiansPerDegree)

@@ -17,6 +17,15 @@ const (
 	gps17      = gpsPlace + gpsQuality + "uint8 authentication_state; " + gpsMotion + "uint32 system_error; " +
 		gpsHeading + gpsRTCM
 
+	// What follows the stamps of a SensorGnss, which takes the place of SensorGps in PX4's main branch after 1.18.
+	gnss = "uint32 device_id; float64 latitude longitude altitude_msl altitude_ellipsoid; " +
+		"float32 speed_accuracy course_accuracy; uint8 fix_type; float32 eph epv hdop vdop; int32 noise; " +
+		"uint16 automatic_gain_control; uint8 jamming_state; int32 jamming_indicator; " +
+		"uint8 spoofing_state authentication_state; float32 ground_speed vel_north vel_east vel_down course; " +
+		"bool vel_ned_valid; int32 timestamp_time_relative; uint64 time_utc_usec; uint8 satellites_used; " +
+		"uint32 system_error; float32 rtcm_injection_rate; uint8 selected_rtcm_instance corrections_protocol; " +
+		"bool corrections_crc_failed; uint8 corrections_msg_used"
+
 	airData   = stamps + "uint32 baro_device_id; float32 baro_alt_meter "
 	airData14 = airData + "baro_temp_celcius baro_pressure_pa rho" //nolint:misspell // As PX4 spells it.
 
@@ -35,6 +44,14 @@ var (
 		17: gps17,
 		18: gps17 + "; float32 antenna_offset_x antenna_offset_y antenna_offset_z",
 	})
+	SensorGnss = NewType("SensorGnss", map[Release]string{Newest: stamps + gnss})
+
+	// VehicleGnss has a SensorGnss nested in it, which on the wire is the same as its fields in a row.
+	VehicleGnss = NewType("VehicleGnss", map[Release]string{
+		Newest: stamps + "uint64 receiver_timestamp receiver_timestamp_sample; " + gnss + "; float32[3] antenna_offset; " +
+			"uint8 selected_instance selection_count selection_reason; bool usable; uint16 failed_checks",
+	})
+
 	SensorBaro = NewType("SensorBaro", map[Release]string{
 		14: sensor + "float32 pressure temperature; uint32 error_count",
 	})
