@@ -104,3 +104,43 @@ func Flight(length time.Duration) *Log {
 	}
 	return l
 }
+
+// Anchors are where the beacons of [Indoors] stand, east, north and up.
+var Anchors = []r3.Vec{{X: 15, Y: 5}, {X: -15, Y: 5, Z: 6}, {X: -15, Y: -30}, {X: 15, Y: -30, Z: 6}}
+
+// Indoors is the log of a vehicle with beacons, optical flow, a rangefinder and external navigation, and no GPS. It is
+// level and faces east, and follows path. Only with statesAnchors does it have EKF3's records of the beacons.
+func Indoors(length time.Duration, path func(elapsed time.Duration) r3.Vec, statesAnchors bool) *Log {
+	const boot, step = 30 * time.Second, 100 * time.Millisecond
+	l := &Log{}
+	l.Define("ATT", "Qfff", "TimeUS,Roll,Pitch,Yaw")
+	l.Define("BCN", "QBBfffffff", "TimeUS,Health,Cnt,D0,D1,D2,D3,PosX,PosY,PosZ")
+	l.Define("XKF0", "QBBccc", "TimeUS,C,ID,BPN,BPE,BPD")
+	l.Define("OF", "QBffff", "TimeUS,Qual,flowX,flowY,bodyX,bodyY")
+	l.Define("RFND", "QBfBB", "TimeUS,Instance,Dist,Stat,Orient")
+	l.Define("VISP", "QIffffffBB", "TimeUS,CTimeMS,PX,PY,PZ,R,P,Y,Rst,Ign")
+	l.Define("ARSP", "Qf", "TimeUS,Airspeed")
+
+	for elapsed := time.Duration(0); elapsed < length; elapsed += step {
+		now, at := (boot + elapsed).Microseconds(), path(elapsed)
+		l.Add("ATT", now, 0, 0, 90)
+		l.Add("RFND", now, 0, at.Z, 4, 25)
+		l.Add("ARSP", now, 0)
+
+		record := []any{now, 1, len(Anchors)}
+		for beacon, anchor := range Anchors {
+			if record = append(record, r3.Norm(r3.Sub(at, anchor))); statesAnchors {
+				l.Add("XKF0", now, 0, beacon, 100*anchor.Y, 100*anchor.X, -100*anchor.Z)
+			}
+		}
+		l.Add("BCN", append(record, at.Y, at.X, -at.Z)...)
+
+		// Flying forward turns the view positively about the right, and flying left about the forward axis.
+		velocity := r3.Scale(1/step.Seconds(), r3.Sub(path(elapsed+step/4), path(elapsed-3*step/4)))
+		l.Add("OF", now, 255, velocity.Y/at.Z, velocity.X/at.Z, 0, 0)
+
+		seen := path(elapsed - step)
+		l.Add("VISP", now, (boot + elapsed - step).Milliseconds(), seen.Y, seen.X, -seen.Z, 0, 0, 90, 0, 0)
+	}
+	return l
+}

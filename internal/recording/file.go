@@ -2,12 +2,14 @@ package recording
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/recording/dataflash"
 	"github.com/sensorselector/sensor-selector/internal/recording/db3"
@@ -40,11 +42,13 @@ var (
 	errUnknownFormat = errors.New("not a recording: it starts like no " + anyFormat)
 	errEncrypted     = errors.New("an encrypted PX4 log: decrypt it to a .ulg with the vehicle's private key, " +
 		"using Tools/log_encryption/decrypt_logs.py in PX4-Autopilot (before 1.16, Tools/decrypt_ulog.py)")
-	errTextLog = errors.New("an ArduPilot log that was converted to text: give the .bin file that it was made from")
-	errEmpty   = errors.New("the file is empty")
+	errTextLog      = errors.New("an ArduPilot log that was converted to text: give the .bin file that it was made from")
+	errTelemetryLog = errors.New("a ground station's telemetry log (.tlog), which has too little of each sensor: " +
+		"give the autopilot's own log, a .bin or a .ulg from its memory card")
+	errEmpty = errors.New("the file is empty")
 
 	formatByMagic = map[string]Format{
-		mcap.Magic: MCAP, db3.Magic: SQLite, ros1bag.Magic: ROS1Bag, ulog.Magic: ULog, dataflash.Magic: DataFlash,
+		mcap.Magic: MCAP, db3.Magic: SQLite, ros1bag.Magic: ROS1Bag, ulog.Magic: ULog,
 	}
 )
 
@@ -80,12 +84,17 @@ func identify(path string) (*file, error) {
 	}
 
 	switch {
+	case dataflash.Begins(start):
+		f.format = DataFlash
+		return f, nil
 	case f.bytes == 0:
 		err = errEmpty
 	case strings.HasPrefix(start, "ULogEnc"), strings.HasSuffix(path, ".ulgc"): // Before 1.16 it has no header.
 		err = errEncrypted
 	case strings.HasPrefix(start, "FMT,"):
 		err = errTextLog
+	case isTelemetryLog(start):
+		err = errTelemetryLog
 	case f.compressed && errors.Is(err, io.ErrUnexpectedEOF):
 		err = fmt.Errorf("%w before its first zstd block is whole", scan.ErrTruncated)
 	case err == nil:
@@ -94,10 +103,20 @@ func identify(path string) (*file, error) {
 	return nil, fmt.Errorf("%s: %w", path, err)
 }
 
+// isTelemetryLog looks for a time in microseconds since 1970, big-endian, and then the first byte of a MAVLink packet.
+func isTelemetryLog(start string) bool {
+	const timeBytes, mavlink1, mavlink2 = 8, 0xfe, 0xfd
+	if len(start) <= timeBytes {
+		return false
+	}
+	year := time.UnixMicro(int64(binary.BigEndian.Uint64([]byte(start)))).UTC().Year()
+	return year >= 2000 && year < 2100 && (start[timeBytes] == mavlink1 || start[timeBytes] == mavlink2)
+}
+
 func (f *file) firstBytes() (string, error) {
 	var start []byte
 	err := f.read(context.Background(), func(content io.Reader) (err error) {
-		start, err = io.ReadAll(io.LimitReader(content, int64(len(db3.Magic))))
+		start, err = io.ReadAll(io.LimitReader(content, dataflash.LeadBytes))
 		return err
 	})
 	return string(start), err

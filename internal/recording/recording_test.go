@@ -117,6 +117,17 @@ func TestDataFlashIsToldByItsMagicBytesAndItsTextFormIsExplained(t *testing.T) {
 	if !strings.Contains(fmt.Sprint(err), "give the .bin file") {
 		t.Errorf("a log as text gave %v", err)
 	}
+
+	late := must(readBytes(t, slices.Concat(bytes.Repeat([]byte{0x5a}, 64), log)))
+	if late.wantWarning(t, "stepped over 64"); len(late.messages) != 124 {
+		t.Errorf("behind 64 other bytes, got %d messages", len(late.messages))
+	}
+
+	// A heartbeat of MAVLink 2, received in November 2023.
+	_, err = readBytes(t, []byte("\x00\x06\x0a\x24\x18\x1e\x40\x00\xfd\x09\x00\x00\x00\x01\x01\x00\x00\x00"))
+	if !strings.Contains(fmt.Sprint(err), "telemetry log (.tlog)") {
+		t.Errorf("a telemetry log gave %v", err)
+	}
 }
 
 func TestULogGoesOnAfterDamageAndAtAppendedData(t *testing.T) {

@@ -34,6 +34,12 @@ func Translations(topic string, f Fields) []autopilot.Translation {
 		return []autopilot.Translation{f.attitude()}
 	case kind == "IMU" && device == 0:
 		return []autopilot.Translation{f.accelerometer()}
+	case kind == "OF":
+		return []autopilot.Translation{f.flow()}
+	case kind == "BCN":
+		return f.ranges()
+	case kind == "VISP":
+		return []autopilot.Translation{f.externalPose()}
 	case kind == "POS":
 		return []autopilot.Translation{f.position("/estimate")}
 	case kind == "SIM":

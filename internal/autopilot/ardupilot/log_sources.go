@@ -7,6 +7,10 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/autopilot"
 )
 
 // Before 4.1 each device had a type of record to itself. Since then they share one, with a field for the instance.
@@ -54,11 +58,12 @@ func Loans(topic string) (loans []Loan) {
 // rangefinderPrefix counts from 1 to 9, and goes on with A.
 func rangefinderPrefix(device int) string { return fmt.Sprintf("RNGFND%X_", device+1) }
 
-var latencyParameter = regexp.MustCompile(
-	`^GPS[12]?_(DELAY_MS|TYPE)2?$|^EKF_POS_DELAY$|^EK[23]_(GPS|HGT)_DELAY$`)
+var sensorParameter = regexp.MustCompile(
+	`^GPS[12]?_(DELAY_MS|TYPE)2?$|^EKF_POS_DELAY$|^EK[23]_(GPS|HGT|FLOW|BCN)_DELAY$|^VISO_DELAY_MS$|` +
+		`^(GPS[12]?|RNGFND[0-9A]?|FLOW|VISO)_POS[12]?_[XYZ]$|^BCN_(LATITUDE|LONGITUDE|ALT)$`)
 
-// IsLatencyParameter reports whether [Latency] needs a parameter.
-func IsLatencyParameter(name string) bool { return latencyParameter.MatchString(name) }
+// IsSensorParameter reports whether [Latency], [Mount] or [BeaconOrigin] needs a parameter.
+func IsSensorParameter(name string) bool { return sensorParameter.MatchString(name) }
 
 // Latency returns how long before their stamps ArduPilot's own estimator dates the readings of a log's topic.
 func Latency(topic string, parameters map[string]float64) time.Duration {
@@ -75,16 +80,43 @@ func Latency(topic string, parameters map[string]float64) time.Duration {
 	switch kind, device := sourceOf(topic); {
 	case kind == "BARO":
 		milliseconds = first("EK3_HGT_DELAY", "EK2_HGT_DELAY")
+	case kind == "OF":
+		milliseconds = first("EK3_FLOW_DELAY", "EK2_FLOW_DELAY")
+	case kind == "BCN":
+		milliseconds = first("EK3_BCN_DELAY", "EK2_BCN_DELAY")
+	case kind == "VISP":
+		milliseconds = first("VISO_DELAY_MS")
 	case kind == "GPS" && (device == 0 || device == 1):
 		current, old := fmt.Sprintf("GPS%d_", device+1), [...]string{"", "2"}[device] // Renamed in 4.6.
 		milliseconds = first(current+"DELAY_MS", "GPS_DELAY_MS"+old, "EK2_GPS_DELAY", "EKF_POS_DELAY")
-		if milliseconds == 0 && first(current+"TYPE", "GPS_TYPE"+old) > 0 {
-			milliseconds = driverMilliseconds
+		if driver := first(current+"TYPE", "GPS_TYPE"+old); milliseconds == 0 && driver > 0 {
+			milliseconds = driverMilliseconds(driver)
 		}
 	}
 	return time.Duration(milliseconds) * time.Millisecond
 }
 
-// driverMilliseconds stands for the receiver's driver, which decides where no parameter does and logs nothing of it.
-// It is the figure of ArduPilot's driver for u-blox receivers from series 7 on.
-const driverMilliseconds = 120
+// driverMilliseconds is the delay that the receiver's driver claims, which decides where no parameter does.
+func driverMilliseconds(gpsType float64) float64 {
+	const droneCAN, droneCANBase, droneCANRover = 9, 22, 23
+	if gpsType == droneCAN || gpsType == droneCANBase || gpsType == droneCANRover {
+		return 200
+	}
+	return 120 // The log does not say which receiver a serial driver found. This is for a u-blox from series 7 on.
+}
+
+// Mount returns where the sensor of a log's topic sits on the vehicle.
+func Mount(topic string, parameters map[string]float64) r3.Vec {
+	switch kind, device := sourceOf(topic); kind {
+	case "GPS":
+		return autopilot.MountOf(parameters, fmt.Sprintf("GPS%d_POS_", device+1), fmt.Sprintf("GPS_POS%d_", device+1))
+	case "RFND":
+		return autopilot.MountOf(parameters, rangefinderPrefix(device)+"POS_")
+	case "OF":
+		return autopilot.MountOf(parameters, "FLOW_POS_")
+	case "VISP":
+		return autopilot.MountOf(parameters, "VISO_POS_")
+	default:
+		return r3.Vec{}
+	}
+}

@@ -28,6 +28,8 @@ type log struct {
 	message []byte
 
 	dropped int // Records, by the logger's own count.
+
+	disarmed time.Duration // When, or zero while that is not known to be so.
 }
 
 type stream struct {
@@ -62,6 +64,9 @@ func (l *log) add(f *format, data []byte) error {
 	}
 	if f.name == "DSF" && s.last != nil {
 		l.noteDropped(s, logTime, data)
+	}
+	if f.name == "EV" {
+		l.noteEvent(f.fields.Number("Id")(data), logTime)
 	}
 	s.last, s.lastTime = append(s.last[:0], data...), logTime
 	if err == nil && f.name != "FMTU" {
@@ -142,7 +147,7 @@ func (l *log) noteParameter(fields ardupilot.Fields, data []byte) {
 	if _, known := l.parameters[name]; known || len(l.parameters) < maxParameters {
 		l.parameters[name] = value
 	}
-	if ardupilot.IsLatencyParameter(name) {
+	if ardupilot.IsSensorParameter(name) {
 		l.visitor.Metadata(scan.ParameterMetadata, map[string]string{"name": name, "value": fmt.Sprint(value)})
 	}
 }
@@ -152,10 +157,26 @@ func (l *log) noteDropped(statistics *stream, now time.Duration, data []byte) {
 	count, since := statistics.format.fields.Number("Dp"), statistics.lastTime
 	if more := count(data) - count(statistics.last); more > 0 && more <= math.MaxUint32 && now > since {
 		l.dropped += int(more)
-		l.visitor.Metadata(scan.DropoutMetadata, map[string]string{
-			"start_us": fmt.Sprint(since.Microseconds()), "length_ms": fmt.Sprint((now - since).Milliseconds()),
-		})
+		l.tellStretch(scan.DropoutMetadata, since, now)
 	}
+}
+
+// noteEvent finds the stretches between two flights, in which ArduPilot logs nothing unless LOG_DISARMED is set.
+func (l *log) noteEvent(id float64, now time.Duration) {
+	const armed, disarmed = 10, 11
+	switch {
+	case id == disarmed:
+		l.disarmed = now
+	case id == armed && l.disarmed > 0:
+		l.tellStretch(scan.DisarmedMetadata, l.disarmed, now)
+		l.disarmed = 0
+	}
+}
+
+func (l *log) tellStretch(name string, from, until time.Duration) {
+	l.visitor.Metadata(name, map[string]string{
+		"start_us": fmt.Sprint(from.Microseconds()), "length_ms": fmt.Sprint((until - from).Milliseconds()),
+	})
 }
 
 func (l *log) finish() error {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/sensorselector/sensor-selector/internal/recording/scan"
 )
@@ -22,12 +23,26 @@ const (
 	formatBytes = 89
 )
 
+// LeadBytes is how much of a file [Begins] wants to see.
+const LeadBytes = 1024
+
+// Begins reports whether a log begins within the first bytes of a file. Some have other bytes before their first
+// record, and are known by two FMT records in a row.
+func Begins(lead string) bool {
+	for i := range max(0, len(lead)-formatBytes) {
+		if strings.HasPrefix(lead[i:], Magic) && strings.HasPrefix(lead[i+formatBytes:], Magic) {
+			return true
+		}
+	}
+	return strings.HasPrefix(lead, Magic)
+}
+
 // Scan reads a log from start to end. A topic is named as its type, or "type/instance" where one type serves
 // several devices. Its log times count from the autopilot's boot, and types without a time are no topics.
 // Damaged stretches are stepped over with a warning.
 func Scan(from io.Reader, visitor scan.Visitor) error {
 	r := reader{in: scan.NewInput(from), log: newLog(visitor)}
-	if start, _ := r.in.Peek(headerBytes); string(start) != Magic {
+	if lead, _ := r.in.Peek(LeadBytes); !Begins(string(lead)) {
 		return errors.New("not a DataFlash log")
 	}
 

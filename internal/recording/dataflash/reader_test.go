@@ -279,12 +279,13 @@ func TestLatencyFollowsTheParametersOfEachFirmware(t *testing.T) {
 		{"GPS/0", parameters{"GPS1_DELAY_MS": 90, "GPS2_DELAY_MS": 150}, 90},
 		{"GPS/1", parameters{"GPS_DELAY_MS": 90, "GPS_DELAY_MS2": 150}, 150},
 		{"GPS/1", parameters{"EKF_POS_DELAY": 220, "GPS_TYPE2": 1}, 220},
-		{"GPS/0", parameters{"GPS1_DELAY_MS": 0, "GPS1_TYPE": 9}, 120},
+		{"GPS/0", parameters{"GPS1_DELAY_MS": 0, "GPS1_TYPE": 2}, 120},
+		{"GPS/0", parameters{"GPS1_DELAY_MS": 0, "GPS1_TYPE": 9}, 200},
 		{"GPS/0", parameters{"GPS1_DELAY_MS": 1e9}, 0},
 		{"BARO/1", parameters{"EK3_HGT_DELAY": 60, "GPS1_DELAY_MS": 90}, 60},
 		{"ATT", parameters{"EK3_HGT_DELAY": 60}, 0},
 	} {
-		maps.DeleteFunc(test.parameters, func(name string, _ float64) bool { return !ardupilot.IsLatencyParameter(name) })
+		maps.DeleteFunc(test.parameters, func(name string, _ float64) bool { return !ardupilot.IsSensorParameter(name) })
 		if got := ardupilot.Latency(test.topic, test.parameters); got.Milliseconds() != test.milliseconds {
 			t.Errorf("%s with %v: got %v, want %d ms", test.topic, test.parameters, got, test.milliseconds)
 		}

@@ -26,7 +26,8 @@ const (
 // The names of the metadata that an autopilot's log gives.
 const (
 	DropoutMetadata   = "autopilot_dropout"   // The logger lost messages from start_us on, for length_ms.
-	ParameterMetadata = "autopilot_parameter" // The name and the value of a parameter that says how late a sensor is.
+	DisarmedMetadata  = "autopilot_disarmed"  // The vehicle was disarmed from start_us on, for length_ms.
+	ParameterMetadata = "autopilot_parameter" // The name and the value of a parameter that says how late a sensor is, or where.
 )
 
 // ErrTruncated means that a file ends early. All that was whole before the cut has been delivered.

@@ -173,7 +173,7 @@ func (r *reader) readParameter(content []byte) {
 		return
 	}
 	typeName, name, _ := strings.Cut(string(content[1:keyEnd]), " ")
-	if !px4.IsLatencyParameter(name) {
+	if !px4.IsSensorParameter(name) {
 		return
 	}
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sensorselector/sensor-selector/internal/recording/scan"
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
@@ -19,6 +20,53 @@ func stamped(header msgs.Header, value float64) reading {
 // recentReadings remembers which stream had each of the last few thousand readings.
 type recentReadings struct {
 	current, older map[reading]*Stream
+	common         []*commonReadings
+}
+
+// commonReadings is what two streams have in common.
+type commonReadings struct {
+	streams [2]*Stream
+	shared  int  // Readings that one had just after the other.
+	parted  bool // For a while, each told something that the other did not.
+
+	// Each stream's counts when they last had the same reading.
+	distinct, unusable [2]int
+}
+
+func (r *recentReadings) commonTo(a, b *Stream) *commonReadings {
+	o := a.common[b]
+	if o == nil {
+		o = &commonReadings{streams: [2]*Stream{a, b}}
+		r.common = append(r.common, o)
+		for i, stream := range o.streams {
+			if stream.common == nil {
+				stream.common = map[*Stream]*commonReadings{}
+			}
+			stream.common[o.streams[1-i]] = o
+		}
+	}
+	return o
+}
+
+// meet ends a stretch without a shared reading. A copy may be thinned or lose messages, but then only one of the two
+// goes on.
+func (o *commonReadings) meet() {
+	const leastRun = 5 // A second of fixes. Fewer can be lost from the one and the other by chance.
+	var readings, news [2]int
+	for i, s := range o.streams {
+		unusable := s.Count - s.Usable
+		readings[i] = s.distinct - o.distinct[i]
+		news[i] = readings[i] + unusable - o.unusable[i]
+		o.distinct[i], o.unusable[i] = s.distinct, unusable
+	}
+	o.parted = o.parted || readings[0] > leastRun && news[1] > leastRun || readings[1] > leastRun && news[0] > leastRun
+}
+
+// finish is called at the end of the recording.
+func (r *recentReadings) finish() {
+	for _, o := range r.common {
+		o.meet()
+	}
 }
 
 // compare notes a stream's reading, and whether another stream just had the same.
@@ -35,10 +83,9 @@ func (r *recentReadings) compare(stream *Stream, value reading) {
 		first = r.older[value]
 	}
 	if first != nil && first != stream {
-		if stream.shared == nil {
-			stream.shared = map[*Stream]int{}
-		}
-		stream.shared[first]++
+		o := r.commonTo(first, stream)
+		o.shared++
+		o.meet()
 	}
 
 	if r.current == nil || len(r.current) == generationSize {
@@ -49,15 +96,21 @@ func (r *recentReadings) compare(stream *Stream, value reading) {
 
 // sameDevice reports whether two streams of one type come from one physical sensor.
 func sameDevice(a, b *Stream) bool {
-	if a.Topic.px4Name() != "" && b.Topic.px4Name() != "" {
+	switch {
+	case a.Topic.px4Name() != "" && b.Topic.px4Name() != "":
 		return isPX4Copy(a, b) || isPX4Copy(b, a)
+	case a.Topic.Encoding == scan.DataFlash: // It logs each device once.
+		return false
+	case a.Is(&msgs.NavSatFix{}): // Simulated receivers agree to the last digit until one of them fails.
+		return sharesReadings(a, b) && !a.common[b].parted
+	default:
+		return sharesReadings(a, b)
 	}
-	return sharesReadings(a, b)
 }
 
 func sharesReadings(a, b *Stream) bool {
-	shared := a.shared[b] + b.shared[a]
-	return shared > 0 && float64(shared) >= 0.8*float64(min(a.distinct, b.distinct))
+	o := a.common[b]
+	return o != nil && float64(o.shared) >= 0.8*float64(min(a.distinct, b.distinct))
 }
 
 // px4Drivers maps the topics on which PX4 repeats its chosen sensor to those of the drivers.

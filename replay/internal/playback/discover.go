@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/sensorselector/sensor-selector/internal/autopilot"
 	"github.com/sensorselector/sensor-selector/internal/recording/scan"
 	"github.com/sensorselector/sensor-selector/internal/uwb"
@@ -25,6 +27,7 @@ type Sensor struct {
 	Readings   *Stream
 	Velocity   *Stream // For a GPS that has it.
 	Frame      string  // For a GPS that shares its topic.
+	Position   *r3.Vec // [m] For a beacon.
 }
 
 // sensorTypes lists the kinds of sensor that need no parameters, in the order in which they are listed.
@@ -196,7 +199,7 @@ func (f *Flight) chooseAttitude(streams []*Stream) {
 			imu.Role = "not used: an accelerometer without an attitude"
 			continue
 		}
-		if 2*imu.Usable <= imu.Count {
+		if 2*imu.Usable <= imu.Count && imu.upset == 0 {
 			imu.Role = "not used: no upright attitude; imu.rpy says how an IMU is mounted"
 			continue
 		}
@@ -207,6 +210,14 @@ func (f *Flight) chooseAttitude(streams []*Stream) {
 	}
 	if f.Attitude != nil {
 		f.Attitude.Role = "attitude"
+	}
+}
+
+// warnOfUpset names an attitude that began upright, and so is mounted right, and then was not.
+func (s *survey) warnOfUpset() {
+	if imu := s.flight.Attitude; imu != nil && imu.upset != 0 {
+		s.Warn(fmt.Sprintf("the vehicle tilts beyond 70° at %.1f s of %s, and is on its side or back in %d of %d attitudes",
+			(imu.upset - imu.Topic.First).Seconds(), imu.Topic.Name, imu.Odd[NotUpright], imu.Count))
 	}
 }
 
@@ -246,7 +257,9 @@ func (t *Topic) Role() string {
 	case t.foreign():
 		return fmt.Sprintf("not used: serialized as %.40q", t.Encoding)
 	case len(t.Streams) == 0:
-		return ""
+		return t.unreadRole()
+	case t.beaconsRole() != "":
+		return t.beaconsRole()
 	case len(t.Streams) > 1 && t.Streams[1].Sensor != "":
 		return t.Streams[0].Role + ", with velocity"
 	default:
@@ -257,7 +270,40 @@ func (t *Topic) Role() string {
 // Overlooked reports whether the topic has readings that replay cannot get at as it stands.
 func (t *Topic) Overlooked() bool {
 	readable := len(decodersOf(scan.Topic{Type: t.Type, Encoding: scan.CDR})) > 0
-	return t.Count > 0 && (t.foreign() && readable || t.Role() == roleLandmarks || t.Role() == roleBeacon)
+	return t.Count > 0 && (t.foreign() && readable || t.Role() == roleLandmarks || t.Role() == roleBeacon ||
+		t.unreadRole() != "")
+}
+
+// UnreadSentence names the topics that are [Topic.Overlooked], or is empty.
+func (f *Flight) UnreadSentence() string {
+	const mostNamed = 10
+	var names []string
+	for _, topic := range f.Topics {
+		if topic.Overlooked() && len(names) < mostNamed {
+			names = append(names, topic.Name)
+		}
+	}
+	if names == nil {
+		return ""
+	}
+	return "The recording has sensors that were not read, on " + strings.Join(names, ", ") + "; inspect says why."
+}
+
+// unreadSensors are those in autopilots' logs that tell of the position or the velocity, and that the node has no
+// model of. They go by the type of their records.
+var unreadSensors = map[string]string{
+	"ARSP": "an airspeed sensor", "airspeed": "an airspeed sensor",
+	"PL": "a precision landing sensor", "irlock_report": "a precision landing sensor",
+	"WENC": "a wheel encoder", "wheel_encoders": "a wheel encoder",
+	"VISO": "odometry in the body's frame", "VISV": "the velocity of external navigation",
+	"sensor_uwb": "a UWB radio", "aux_global_position": "an auxiliary global position",
+}
+
+func (t *Topic) unreadRole() string {
+	if sensor := unreadSensors[t.Type]; sensor != "" && (t.Encoding == scan.ULog || t.Encoding == scan.DataFlash) {
+		return "not used: replay cannot read " + sensor
+	}
+	return ""
 }
 
 func (t *Topic) foreign() bool {
@@ -278,7 +324,7 @@ func (f *Flight) CheckSensors() error {
 				topic.Name, topic.Encoding))
 		case strings.HasPrefix(role, "sensor"):
 			causes = append(causes, topic.Streams[0].WhyUnusable())
-		case strings.HasPrefix(role, "not") && !topic.Streams[0].Is(&msgs.Imu{}):
+		case strings.HasPrefix(role, "not") && (len(topic.Streams) == 0 || !topic.Streams[0].Is(&msgs.Imu{})):
 			causes = append(causes, fmt.Sprintf("%q (%s)", topic.Name, role))
 		}
 	}

@@ -29,11 +29,11 @@ func (s *Stream) HasPositions() bool {
 func (f *Flight) AutopilotEstimate() *Stream { return f.BestTrack((*Stream).IsAutopilots) }
 
 // SimulatedTruth returns the true position that a simulated autopilot logs, or nil.
-func (f *Flight) SimulatedTruth() *Stream {
-	return f.BestTrack(func(s *Stream) bool {
-		return strings.HasSuffix(s.Topic.px4Name(), "_position_groundtruth") ||
-			s.Topic.Encoding == scan.DataFlash && s.Topic.Type == "SIM"
-	})
+func (f *Flight) SimulatedTruth() *Stream { return f.BestTrack((*Stream).isSimulatedTruth) }
+
+func (s *Stream) isSimulatedTruth() bool {
+	return strings.HasSuffix(s.Topic.px4Name(), "_position_groundtruth") ||
+		s.Topic.Encoding == scan.DataFlash && s.Topic.Type == "SIM"
 }
 
 // BestTrack returns the densest stream of positions that passes a test, or nil. One that is tied to the Earth

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/estimator"
+	"github.com/sensorselector/sensor-selector/internal/autopilot/ardupilot"
 	"github.com/sensorselector/sensor-selector/internal/autopilot/px4"
 	"github.com/sensorselector/sensor-selector/internal/blackbox"
 	"github.com/sensorselector/sensor-selector/internal/recording"
@@ -40,7 +42,9 @@ type Flight struct {
 
 	// began is when a PX4 log was opened. It starts with the last message of each topic, however old.
 	began    time.Duration
-	dropouts intervals // As the log itself records them.
+	dropouts intervals           // As the log itself records them.
+	disarmed intervals           // Likewise.
+	origin   *estimator.Geodetic // That of the beacons that were found, if it is known.
 }
 
 // Recorder is what a flight recorder file says of the node that wrote it.
@@ -104,8 +108,13 @@ func (s *survey) finish(ctx context.Context) error {
 		topic.rhythm.settle()
 	}
 	f.dropouts = overlap(f.dropouts, 1)
-	s.findLatencies()
+	f.disarmed = overlap(f.disarmed, 1)
+	s.applyParameters()
+	s.readings.finish()
 	f.discover()
+	s.discoverBeacons()
+	s.takeOutDatum()
+	s.warnOfUpset()
 	return f.checkAccelerometer(ctx)
 }
 
@@ -149,6 +158,7 @@ type survey struct {
 	latest     time.Duration
 	readings   recentReadings
 	parameters px4.Parameters
+	anchors    ardupilot.Anchors
 	err        error
 }
 
@@ -167,14 +177,21 @@ func (s *survey) Metadata(name string, values map[string]string) {
 	case ulog.HeaderMetadata:
 		s.flight.began = start
 	case scan.DropoutMetadata:
-		if length, _ := time.ParseDuration(values["length_ms"] + "ms"); len(s.flight.dropouts) < maxDropouts {
-			s.flight.dropouts = append(s.flight.dropouts, Interval{start, start + length})
-		}
+		s.flight.dropouts = withStretch(s.flight.dropouts, start, values)
+	case scan.DisarmedMetadata:
+		s.flight.disarmed = withStretch(s.flight.disarmed, start, values)
 	case scan.ParameterMetadata:
 		s.readParameter(values["name"], values["value"])
 	case blackbox.MetadataName:
 		s.readRecorder(values)
 	}
+}
+
+func withStretch(list intervals, start time.Duration, values map[string]string) intervals {
+	if length, _ := time.ParseDuration(values["length_ms"] + "ms"); len(list) < maxDropouts {
+		return append(list, Interval{start, start + length})
+	}
+	return list
 }
 
 func (s *survey) readRecorder(values map[string]string) {
@@ -192,14 +209,21 @@ func (s *survey) Subscribe(described scan.Topic) (scan.Subscription, error) {
 		topic = s.addTopic(described, decoders)
 	}
 
-	if len(topic.Streams) == 0 || len(topic.decoded()) != len(decoders) {
-		return scan.Subscription{TimesOnly: true, Handle: func(logTime time.Duration, _ []byte) error {
-			s.count(topic, logTime)
-			return nil
-		}}, nil
+	var readAnchors func(data []byte)
+	if described.Encoding == scan.DataFlash {
+		readAnchors = s.anchors.Reader(described.Name, described.Definition)
 	}
-	return scan.Subscription{Handle: func(logTime time.Duration, data []byte) error {
+	isExamined := len(topic.Streams) > 0 && len(topic.decoded()) == len(decoders)
+
+	return scan.Subscription{TimesOnly: !isExamined && readAnchors == nil, Handle: func(logTime time.Duration, data []byte) error {
 		s.count(topic, logTime)
+		if readAnchors != nil {
+			readAnchors(data)
+		}
+		if !isExamined {
+			return nil
+		}
+
 		s.latest = max(s.latest, logTime)
 		topic.lateness = max(topic.lateness, s.latest-logTime)
 		topic.backwards = max(topic.backwards, topic.Last-logTime)

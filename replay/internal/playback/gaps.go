@@ -67,6 +67,11 @@ func (f *Flight) GapsOf(streams []*Stream) Gaps {
 	return Gaps(overlap(gaps, 1))
 }
 
+// IsBetweenFlights reports whether a silence is that of a logger which pauses while the vehicle is disarmed.
+func (f *Flight) IsBetweenFlights(silence Interval) bool {
+	return silence.Length() > maxSkipping && explains(f.disarmed.within(silence), silence)
+}
+
 func explains(causes intervals, owed Interval) bool {
 	return owed.Length()-causes.length() <= min(owed.Length()/2, maxUnexplained)
 }

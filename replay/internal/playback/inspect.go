@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
@@ -98,6 +100,9 @@ func (f *Flight) Parameters() string {
 	line("alpha: %d  # The most sensors that may run.", max(len(names), 1))
 	line("beta: 1  # The number of failures to survive.")
 	line("sensors: [%s]", strings.Join(names, ", "))
+	if at := f.origin; at != nil {
+		line("origin: [%.7f, %.7f, %.2f]  # That of the beacons.", at.LatitudeDegrees, at.LongitudeDegrees, at.AltitudeMeters)
+	}
 
 	for _, sensor := range f.Sensors {
 		text.WriteString("\n")
@@ -117,6 +122,12 @@ func (f *Flight) Parameters() string {
 		if sensor.Velocity != nil && sensor.Velocity.Topic.Native == nil { // Else it comes with the fixes.
 			line("  velocity_topic: %s", sensor.Velocity.Name)
 			line("  velocity_has_covariance: %t", sensor.Velocity.Is(&msgs.TwistWithCovarianceStamped{}))
+		}
+		if at := sensor.Position; at != nil {
+			line("  position: [%.2f, %.2f, %.2f]  # [m] As the log shows it.", at.X, at.Y, at.Z)
+		}
+		if at := sensor.Readings.Mount; at != (r3.Vec{}) {
+			line("  mount: [%.3f, %.3f, %.3f]  # [m] As the autopilot's parameters say.", at.X, at.Y, at.Z)
 		}
 		if latency := sensor.Readings.Latency; latency > 0 {
 			line("  latency: %.3f  # [s] As the autopilot's parameters say.", latency.Seconds())

@@ -94,6 +94,7 @@ func (p *player) translator(topic *Topic, described scan.Topic) scan.Handler {
 			if index < 0 || decoders[i].decode(logTime, data) != nil {
 				continue // The survey has counted the malformed ones.
 			}
+			streams[i].onCommonDatum(decoders[i].message)
 			p.encoded = cdr.Append(p.encoded[:0], decoders[i].message)
 			if err := p.deliver(index, logTime, p.encoded); err != nil {
 				return err

@@ -18,9 +18,10 @@ import (
 
 // These bound what a Stream remembers.
 const (
-	lagSamples  = 255
-	maxFrames   = 8
-	maxLandmark = 256
+	lagSamples    = 255
+	heightSamples = 15
+	maxFrames     = 8
+	maxLandmark   = 256
 )
 
 // Stream is the messages of one ROS type that a topic carries, and what the survey saw in them.
@@ -42,6 +43,7 @@ type Stream struct {
 	Accelerations int // The messages of an IMU that have one.
 
 	Latency time.Duration // How long before its stamp a reading was taken, if the log says.
+	Mount   r3.Vec        // [m] Where the sensor sits on the vehicle, if the log says.
 
 	Refusal string // Why an autopilot's message could not be decoded, after a colon.
 
@@ -53,10 +55,14 @@ type Stream struct {
 	longestGap   time.Duration
 	lastLogged   time.Duration
 
-	reports  map[string]FixReports // For each of Frames, and under the empty name for all fixes.
-	lastFix  estimator.Geodetic
-	distinct int             // Readings that differ from the one before.
-	shared   map[*Stream]int // Of these, how many another stream had just before.
+	reports      map[string]FixReports // For each of Frames, and under the empty name for all fixes.
+	lastFix      estimator.Geodetic
+	firstHeights []float64     // [m] Of its first usable fixes.
+	datumMeters  float64       // What is added to the height of each.
+	upset        time.Duration // When an attitude that had been upright first was not. Zero if never.
+
+	distinct int                         // Readings that differ from the one before.
+	common   map[*Stream]*commonReadings // With each stream that has had one of these too.
 	previous reading
 }
 
@@ -231,7 +237,7 @@ func (s *Stream) examineMessage(message msgs.Message, logTime time.Duration) (us
 		if hasAcceleration(m) {
 			s.Accelerations++
 		}
-		return s.examineOrientation(m), reading{}
+		return s.examineOrientation(m, logTime), reading{}
 	case *msgs.PoseStamped:
 		return true, s.examinePose(&m.Header, &m.Pose, logTime)
 	case *msgs.PoseWithCovarianceStamped:
@@ -298,7 +304,9 @@ func (s *Stream) examineFix(fix *msgs.NavSatFix) bool {
 		return false
 	}
 
-	s.note(NoHeight, !finite(fix.Altitude))
+	if !s.note(NoHeight, !finite(fix.Altitude)) && len(s.firstHeights) < heightSamples {
+		s.firstHeights = append(s.firstHeights, fix.Altitude)
+	}
 	if variance := fix.PositionCovariance[0]; !s.note(NoVariance, !(variance > 0)) {
 		s.note(TinyVariance, variance < 0.02*0.02)
 	}
@@ -339,14 +347,21 @@ func (r FixReports) with(fix *msgs.NavSatFix, usable bool) FixReports {
 	return r
 }
 
-func (s *Stream) examineOrientation(imu *msgs.Imu) bool {
+func (s *Stream) examineOrientation(imu *msgs.Imu, logTime time.Duration) bool {
 	q := imu.Orientation
 	length := q.X*q.X + q.Y*q.Y + q.Z*q.Z + q.W*q.W
 	if s.note(NoOrientation, imu.OrientationCovariance[0] < 0 || !(math.Abs(length-1) < 0.1)) {
 		return false
 	}
 	const cosine70Degrees = 0.34
-	return !s.note(NotUpright, 1-2*(q.X*q.X+q.Y*q.Y) < cosine70Degrees)
+	isUpright := !s.note(NotUpright, 1-2*(q.X*q.X+q.Y*q.Y) < cosine70Degrees)
+
+	// A filter may start from the identity and take a moment to find that its IMU is mounted upside down.
+	const leastUprightTime = 2 * time.Second
+	if !isUpright && s.Odd[NotUpright] == 1 && s.Usable > 0 && logTime-s.Topic.First >= leastUprightTime {
+		s.upset = logTime
+	}
+	return isUpright
 }
 
 func finite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }

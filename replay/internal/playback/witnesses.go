@@ -1,6 +1,7 @@
 package playback
 
 import (
+	"fmt"
 	"math"
 	"path"
 	"regexp"
@@ -19,16 +20,16 @@ const roleBeacon = "not used: a beacon needs its position in a parameter file"
 // an output for a witness would let it vouch for itself, so only a topic that is known by its name is taken.
 var (
 	odometryName = regexp.MustCompile(`(?i)(^|[/_])(l?vio|lio|vins|msckf|odomimu|poseimu|rovio|svo|v?slam|t265|` +
-		`kiss|zed\w*|(visual|vision|lidar|laser)_?(odom\w*|pose|position))([/_0-9]|$)|^/Odometry$`)
+		`kiss|zed\w*|(visual|vision|lidar|laser)_?(odom\w*|pose|position))([/_0-9]|$)|^/(Odometry|VISP)$`)
 	captureName = regexp.MustCompile(`(?i)mocap|motion_capture|vicon|optitrack|vrpn|qualisys`)
-	beaconName  = regexp.MustCompile(`(?i)uwb|anchor|beacon|dwm?1\d\d\d`)
+	beaconName  = regexp.MustCompile(`(?i)uwb|anchor|beacon|dwm?1\d\d\d|^/BCN/`)
 
 	notTrackName = regexp.MustCompile(`(?i)extrinsic|keyframe|camera_pose|setpoint|goal|target|command|initial|rect$`)
 	outputName   = regexp.MustCompile(`(?i)filtered|fused|ekf|sensor_selector/|(global_?fusion|globalEstimator)/`)
 
 	// These lead into an autopilot. They carry a copy of some odometry, or this node's output.
 	autopilotInputName = regexp.MustCompile(`vehicle_(visual_odometry|vision_position|mocap_odometry)|` +
-		`vision_pose/|odometry/out$|mavros/mocap/`)
+		`vision_pose/|odometry/out$|mavros/mocap/|^/VISP$`)
 )
 
 func (s *Stream) isPose() bool {
@@ -56,10 +57,13 @@ func (f *Flight) discoverWitnesses(streams []*Stream) {
 	f.addSensors(distinctSensors(withoutUnturnedFlow(flows)), "flow", "flow")
 
 	// Nothing ties its frame to the Earth. And of several tracked bodies, any may be the vehicle.
-	hasGPS := slices.ContainsFunc(f.Sensors, func(s Sensor) bool { return s.Type == "gps" && s.Readings.Usable > 0 })
-	if captures = oneForEachSource(captures); !hasGPS && len(captures) == 1 {
+	if captures = oneForEachSource(captures); !f.hasFixes() && len(captures) == 1 {
 		f.addSensors(captures, "pose", "mocap")
 	}
+}
+
+func (f *Flight) hasFixes() bool {
+	return slices.ContainsFunc(f.Sensors, func(s Sensor) bool { return s.Type == "gps" && s.Readings.Usable > 0 })
 }
 
 // withoutUnturnedFlow drops a PX4 driver's flow where the log also has it turned into the vehicle's frame.
@@ -173,6 +177,9 @@ func (f *Flight) suggestBeacons(line func(format string, args ...any)) {
 			message = "message: " + native.Prototype.TypeName() + ", "
 		}
 		for _, frame := range stream.rangeFrames {
+			for slices.ContainsFunc(f.Sensors, func(s Sensor) bool { return s.Name == fmt.Sprint("beacon", count) }) {
+				count++
+			}
 			line("# beacon%d: {topic: %s, %sframe: %+q, position: [0.0, 0.0, 0.0]}", count, stream.Name, message, frame)
 			count++
 		}

@@ -5,14 +5,16 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/sensorselector/sensor-selector/internal/ros/param"
 	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 )
 
-// configureWithLogged adds what the log knows of its own topics, beneath the settings: the latencies that the
-// autopilot recorded, and where the accelerometer is. A file that names those topics then need not repeat that.
+// configureWithLogged adds what the log knows of its own topics, beneath the settings: the latencies and mounts that
+// the autopilot recorded, and where the accelerometer is. A file that names those topics then need not repeat that.
 func (s *study) configureWithLogged(name string, settings []param.Setting) (*node.Config, error) {
 	config, err := node.Configure(name, settings)
 	if err != nil || s.flight.Recorder != nil {
@@ -27,6 +29,9 @@ func (s *study) configureWithLogged(name string, settings []param.Setting) (*nod
 		for _, sensor := range config.Sensors {
 			if sensor.Topic == stream.Name && stream.Latency > 0 {
 				add(sensor.Name+".latency", stream.Latency.Seconds())
+			}
+			if at := stream.Mount; sensor.Topic == stream.Name && at != (r3.Vec{}) {
+				add(sensor.Name+".mount", []float64{at.X, at.Y, at.Z})
 			}
 		}
 		if stream.Name == "/"+strings.TrimPrefix(lastText(settings, "imu.topic"), "/") {

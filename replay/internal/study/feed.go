@@ -44,6 +44,7 @@ type tick struct {
 	time    time.Duration // On the log's clock.
 	elapsed time.Duration // Since the first tick. It never falls, and leaves out very long pauses.
 	gapEnd  time.Duration // Of the gap in the log that it falls in, or zero.
+	resumes bool          // It is the first after the log paused between two flights.
 
 	truth, autopilot truthSample
 
@@ -153,6 +154,10 @@ func (f *feed) tickUpTo(now time.Duration) error {
 		return nil
 	}
 
+	if f.study.flight.IsBetweenFlights(playback.Interval{Start: f.lastMessage, End: now}) {
+		f.addTick(now)
+		f.filling.ticks[len(f.filling.ticks)-1].resumes = true
+	}
 	for next := f.nextTick(); next <= now; next = f.nextTick() {
 		if next-f.lastMessage > maxSilence {
 			f.silences++
@@ -184,7 +189,7 @@ func (f *feed) addTick(now time.Duration) {
 	gap, inside := f.study.gaps.At(now)
 	isNew := inside && gap.End != f.last.gapEnd
 	f.started, f.last = true, tick{time: now, elapsed: f.last.elapsed + step, gapEnd: gap.End}
-	if isNew {
+	if isNew && !f.study.flight.IsBetweenFlights(gap) {
 		f.gaps.add(gap, &f.last)
 	}
 	f.filling.ticks = append(f.filling.ticks, f.last)

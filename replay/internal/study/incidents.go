@@ -90,6 +90,7 @@ func secondsOf(d time.Duration) string { return Figure(d.Seconds()).seconds() }
 type incidents struct {
 	last     time.Duration
 	started  bool // There has been a position.
+	paused   bool // The log has paused between two flights, and the second has had no position yet.
 	firstFix time.Duration
 	firstUp  float64 // [m]
 
@@ -105,6 +106,10 @@ type incidents struct {
 func (in *incidents) add(now time.Duration, d *scheduler.Decision) {
 	step := min(now-in.last, maxSilence)
 	in.last = now
+	if in.paused {
+		in.paused = !d.Estimate.Valid
+		return
+	}
 	if d.Estimate.Valid && !in.started {
 		in.started, in.firstFix, in.firstUp = true, now, d.Estimate.Position.Z
 	}

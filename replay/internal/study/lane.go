@@ -188,6 +188,7 @@ func (l *lane) tick(t *tick) error {
 	l.score.addLevels(&t.baseline, &integrity)
 	l.score.integrity.Add(t.elapsed, decision.Estimate.Valid, &integrity)
 	if l.incidents != nil {
+		l.incidents.paused = l.incidents.paused || t.resumes
 		l.incidents.add(t.elapsed, decision)
 	}
 	for _, watch := range l.detections {

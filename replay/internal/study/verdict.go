@@ -43,6 +43,9 @@ func (s *study) conclude(r *Result) {
 		sentences = append(sentences, "There is no position: "+s.whyNoPosition(reference)+".", r.Gaps.sentence())
 	}
 
+	if s.ParametersPath == "" && s.flight.Recorder == nil {
+		sentences = append(sentences, s.flight.UnreadSentence())
+	}
 	if s.flight.Recorder != nil && (len(r.Runs) > 2 || !r.Runs[0].isReference() || !s.repeatsFlight()) {
 		sentences = append(sentences,
 			"A driver that the node switched off recorded nothing, so to a run that selects otherwise it looks failed.")

@@ -4,15 +4,20 @@ import (
 	"fmt"
 	"regexp"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/internal/autopilot"
 )
 
-var latencyParameter = regexp.MustCompile(`^EKF2_(GPS|BARO|RNG|OF|EV)_DELAY$|^SENS_(GPS|GNSS)[01]_(DELAY|ID)$`)
+var sensorParameter = regexp.MustCompile(
+	`^EKF2_(GPS|BARO|RNG|OF|EV)_(DELAY|POS_[XYZ])$|^SENS_(GPS|GNSS)[01]_(DELAY|ID)$`)
 
-// Parameters are those of PX4's parameters that say how late its sensors are.
+// Parameters are those of PX4's parameters that say how late its sensors are, and where.
 type Parameters map[string]float64
 
-// IsLatencyParameter reports whether a parameter belongs in [Parameters].
-func IsLatencyParameter(name string) bool { return latencyParameter.MatchString(name) }
+// IsSensorParameter reports whether a parameter belongs in [Parameters].
+func IsSensorParameter(name string) bool { return sensorParameter.MatchString(name) }
 
 // Source is one instance of a topic.
 type Source struct {
@@ -22,22 +27,29 @@ type Source struct {
 	Age      time.Duration // How long before their timestamps those are stamped.
 }
 
+// ekfKinds has what EKF2's parameters call the sensor of each topic.
+var ekfKinds = map[string]string{
+	"sensor_gps": "GPS", "vehicle_gps_position": "GPS", "sensor_gnss": "GPS", "vehicle_gnss": "GPS",
+	"sensor_baro": "BARO", "vehicle_air_data": "BARO", "sensor_combined": "BARO",
+	"distance_sensor":         "RNG",
+	"vehicle_visual_odometry": "EV", "vehicle_mocap_odometry": "EV", "vehicle_vision_position": "EV",
+	"sensor_optical_flow": "OF", "vehicle_optical_flow": "OF", "optical_flow": "OF",
+}
+
 // Latency returns how long before their stamps PX4's own estimator dates a source's readings.
 func (p Parameters) Latency(source Source) time.Duration {
-	switch source.Topic {
-	case "sensor_gps", "vehicle_gps_position", "sensor_gnss", "vehicle_gnss":
-		return p.receiverLatency(source)
-	case "sensor_baro", "vehicle_air_data", "sensor_combined":
-		return p.delay("EKF2_BARO_DELAY")
-	case "distance_sensor":
-		return p.delay("EKF2_RNG_DELAY")
-	case "vehicle_visual_odometry", "vehicle_mocap_odometry", "vehicle_vision_position":
-		return p.delay("EKF2_EV_DELAY")
-	case "sensor_optical_flow", "vehicle_optical_flow", "optical_flow":
-		return p.delay("EKF2_OF_DELAY")
-	default:
-		return 0
+	if kind := ekfKinds[source.Topic]; kind != "GPS" {
+		return p.delay("EKF2_" + kind + "_DELAY")
 	}
+	return p.receiverLatency(source)
+}
+
+// Mount returns where the sensor of a topic sits on the vehicle. PX4 has one place for all sensors of a kind.
+func (p Parameters) Mount(topic string) r3.Vec {
+	if kind := ekfKinds[topic]; kind != "" {
+		return autopilot.MountOf(p, "EKF2_"+kind+"_POS_")
+	}
+	return r3.Vec{}
 }
 
 func (p Parameters) receiverLatency(source Source) time.Duration {

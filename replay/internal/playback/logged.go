@@ -18,16 +18,17 @@ func (s *survey) readParameter(name, text string) {
 	}
 }
 
-// findLatencies dates each sensor of an autopilot's log as the autopilot did.
-func (s *survey) findLatencies() {
+// applyParameters dates and places each sensor of an autopilot's log as the autopilot did.
+func (s *survey) applyParameters() {
 	for _, stream := range s.flight.Streams() {
 		switch topic := stream.Topic; topic.Encoding {
 		case scan.DataFlash:
-			stream.Latency = ardupilot.Latency(topic.Name, s.parameters)
+			stream.Latency, stream.Mount = ardupilot.Latency(topic.Name, s.parameters), ardupilot.Mount(topic.Name, s.parameters)
 		case scan.ULog:
 			source := px4.Source{Topic: topic.Type, Frame: strings.Join(devicesOf(stream), ""), Age: stream.lag()}
 			source.Instance, _ = strconv.Atoi(strings.TrimPrefix(topic.Name, topic.Type+"/"))
 			stream.Latency = s.parameters.Latency(source).Round(time.Millisecond)
+			stream.Mount = s.parameters.Mount(topic.Type)
 		}
 	}
 }
