@@ -40,7 +40,8 @@ func TestAWrongProbabilityIsRefusedByName(t *testing.T) {
 		"cause_probability: 0.01":              "is a group of parameters",
 		"cause_probability.gps0: 0.1, beta: 9": "beta is 9",
 	} {
-		if _, err := configure(parameters); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+		_, err := configure(parameters)
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
 			t.Errorf("%s: got %v, want only %q", parameters, err, want)
 		}
 	}

@@ -26,7 +26,8 @@ func (c *Config) hasRadio(name string) bool {
 func defineBeacon(d sensorDefinition) {
 	set, s := d.parameters, d.model
 	set.String(&d.face.Frame, d.key("frame"), "",
-		"Its frame_id on a topic that beacons share, or its id in a driver's own message. Empty takes every Range.", param.OrInteger())
+		"Its frame_id on a topic that beacons share, or its id in a driver's own message. Empty takes every Range.",
+		param.OrInteger())
 	d.defineSource("range")
 	isListed := d.defineMessage(autopilot.Beacon, &msgs.Range{}) == nil
 	if isListed && !uwb.IsFrame(d.face.Frame) {

@@ -20,7 +20,8 @@ func (u *Understanding) fly(from, until float64, f flight) string {
 	for t := from; t < until; t += 0.1 {
 		ours, velocity, theirs := f(t)
 		d.Time = time.Duration(t * float64(time.Second))
-		d.Estimate.Position, d.Estimate.Velocity = r3.Vec{X: real(ours), Y: imag(ours)}, r3.Vec{X: real(velocity), Y: imag(velocity)}
+		d.Estimate.Position = r3.Vec{X: real(ours), Y: imag(ours)}
+		d.Estimate.Velocity = r3.Vec{X: real(velocity), Y: imag(velocity)}
 		u.Follow(&d, true)
 		u.Hear(Echo{HasPosition: true, EastMeters: real(theirs), NorthMeters: imag(theirs)}, d.Time)
 	}

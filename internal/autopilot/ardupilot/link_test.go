@@ -17,8 +17,9 @@ func TestThePositionIsSentInArduPilotsOwnMeters(t *testing.T) {
 		{LongitudeDegrees: 8}:                            {X: 1113.19, Y: -1113.19, Z: 20},
 		{LatitudeDegrees: 60, LongitudeDegrees: 179.995}: {X: 1113.19, Y: -556.51, Z: 20},
 	} {
-		frame, place := estimator.NewFrame(origin), origin
-		place.LatitudeDegrees, place.LongitudeDegrees, place.AltitudeMeters = place.LatitudeDegrees+0.01, place.LongitudeDegrees+0.01, 20
+		frame, place := estimator.NewFrame(origin), estimator.Geodetic{
+			LatitudeDegrees: origin.LatitudeDegrees + 0.01, LongitudeDegrees: origin.LongitudeDegrees + 0.01, AltitudeMeters: 20,
+		}
 
 		var got r3.Vec
 		l := NewLink()

@@ -23,7 +23,8 @@ func (s *survey) takeOutDatum() {
 			continue
 		}
 		own := median(truth.firstHeights)
-		if datum := median(f.Sensors[gps].Readings.firstHeights) - own; math.Abs(own) < groundMeters && math.Abs(datum) > leastDatumMeters {
+		datum := median(f.Sensors[gps].Readings.firstHeights) - own
+		if math.Abs(own) < groundMeters && math.Abs(datum) > leastDatumMeters {
 			truth.datumMeters = datum
 			s.Warn(fmt.Sprintf("%s counts its height from the ground, so it is raised by %.1f m to start where %s does",
 				truth.Topic.Name, datum, f.Sensors[gps].Name))

@@ -103,13 +103,15 @@ func TestAReceiverThatEverDiffersIsNoCopy(t *testing.T) {
 
 func TestAVehicleThatRollsOverKeepsItsAttitude(t *testing.T) {
 	for overAt, isUpset := range map[time.Duration]bool{5600 * time.Millisecond: true, 200 * time.Millisecond: false} {
-		f := open(t, ulogtest.Flight{Length: 30 * time.Second, Edit: func(_ *ulogtest.Log, elapsed time.Duration, m *ulogtest.Message) bool {
+		roll := func(_ *ulogtest.Log, elapsed time.Duration, m *ulogtest.Message) bool {
 			if m.Topic == "vehicle_attitude" && elapsed >= overAt {
 				m.Fields["q"] = [4]float32{1: 1}
 			}
 			return true
-		}}.Write(t))
-		if warned := strings.Contains(strings.Join(f.Warnings, "\n"), "beyond 70° at 5.6 s"); warned != isUpset || isUpset != (f.Attitude != nil) {
+		}
+		f := open(t, ulogtest.Flight{Length: 30 * time.Second, Edit: roll}.Write(t))
+		warned := strings.Contains(strings.Join(f.Warnings, "\n"), "beyond 70° at 5.6 s")
+		if warned != isUpset || isUpset != (f.Attitude != nil) {
 			t.Errorf("over at %v: the attitude is %v, with %q", overAt, f.Attitude != nil, f.Warnings)
 		}
 	}
@@ -118,12 +120,13 @@ func TestAVehicleThatRollsOverKeepsItsAttitude(t *testing.T) {
 func TestASimulatorsTruthIsRaisedToTheReceiversDatum(t *testing.T) {
 	site := bagtest.Site.Origin().AltitudeMeters
 	for _, loweredMeters := range []float64{0, site + 12} { // The flight starts 12 m up.
-		f := open(t, ulogtest.Flight{Length: 5 * time.Second, Edit: func(_ *ulogtest.Log, _ time.Duration, m *ulogtest.Message) bool {
+		lower := func(_ *ulogtest.Log, _ time.Duration, m *ulogtest.Message) bool {
 			if m.Topic == "vehicle_local_position" {
 				m.Topic, m.Fields["ref_alt"] = "vehicle_local_position_groundtruth", float32(site-loweredMeters)
 			}
 			return true
-		}}.Write(t))
+		}
+		f := open(t, ulogtest.Flight{Length: 5 * time.Second, Edit: lower}.Write(t))
 
 		var last msgs.NavSatFix
 		err := f.Play(t.Context(), []*playback.Stream{f.SimulatedTruth()}, func(_ int, _ time.Duration, data []byte) error {

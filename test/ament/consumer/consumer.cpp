@@ -3,6 +3,7 @@
 
 #include <sensor_selector/msg/failures.hpp>
 #include <sensor_selector/msg/integrity.hpp>
+#include <sensor_selector/msg/integrity_terms.hpp>
 #include <sensor_selector/msg/landmark_detections.hpp>
 #include <sensor_selector/msg/selection.hpp>
 
@@ -19,6 +20,9 @@ int main() {
 
   msg::Integrity integrity;
   integrity.horizontal.unchecked = {"all GPS"};
+
+  msg::IntegrityTerms terms;
+  terms.horizontal.terms.emplace_back().cause = "all GPS";
 
   msg::LandmarkDetections detections;
   detections.detections.emplace_back().position.z = 2.0;
