@@ -4,13 +4,14 @@ package replay
 import (
 	"context"
 
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/fleet"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
 
 // ReportFile is the name of the report in [Options.OutFolder].
-const ReportFile = study.ReportFile
+const ReportFile = results.ReportFile
 
 // IndexFile is the name of the page that lists the flights of a [Folder], in [Options.OutFolder].
 const IndexFile = fleet.IndexFile

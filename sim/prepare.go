@@ -69,7 +69,7 @@ func prepare(options Options) (_ *mission, err error) {
 
 	s := &m.config.Scheduler
 	m.plan.TickPeriod, m.plan.Speed, m.plan.Progress = s.TickPeriod, m.Speed, m.Progress
-	m.plan.AllOnWatts = energy.AllOnWatts(s)
+	m.plan.Config, m.plan.AllOnWatts = s, energy.AllOnWatts(s)
 	if err := m.plan.CheckCriteria(); err != nil {
 		return nil, fmt.Errorf("%s: %w", m.Scenario, err)
 	}

@@ -7,13 +7,13 @@ package sim
 import (
 	"context"
 	"embed"
-	"encoding/json"
 	"fmt"
 	"io"
 	"path/filepath"
 
 	"github.com/sensorselector/sensor-selector/internal/printable"
-	"github.com/sensorselector/sensor-selector/internal/staging"
+	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/sim/internal/flight"
 )
 
@@ -43,12 +43,15 @@ type Options struct {
 	// that talk over DDS. If it is empty they run inside this process, with the same result.
 	Executable string
 
-	// Out is the folder for the report and the logs. It may be empty for the built-in simulator in this process.
+	// Out is the folder for the results and the logs. It may be empty for the built-in simulator in this process.
 	Out string
 
 	GUI      bool      // Show the window of modern Gazebo.
 	Speed    float64   // The most simulated seconds in a real one. Zero is no limit.
 	Progress io.Writer // For the timeline of the flight. Nil is silent.
+
+	// The report names these as its origin, unless they are empty.
+	Command, Version string
 }
 
 // Result is the outcome of a flight. Its JSON is what `sitl --json` prints.
@@ -66,35 +69,28 @@ func Fly(ctx context.Context, options Options) (*Result, error) {
 		fmt.Fprintln(m.Progress, "warning: "+printable.Line(warning))
 	}
 
+	if m.Out != "" {
+		if m.plan.Files, err = results.New(m.Out, m.config.Name, &m.config.Scheduler); err != nil {
+			return nil, err
+		}
+		defer m.plan.Files.Discard()
+	}
 	log, err := m.fly(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if m.Out != "" {
-		err = save(log, m.Out)
-	}
-	return &log.Result, err
+	return &log.Result, m.save(ctx, log)
 }
 
-func save(log *flight.Log, out string) error {
-	folder, err := staging.New(out)
-	if err != nil {
-		return err
+// save finishes the files, if there are any. The summary is also result.json, which is its older name.
+func (m *mission) save(ctx context.Context, log *flight.Log) error {
+	if m.plan.Files == nil {
+		return nil
 	}
-	defer folder.Discard()
-
-	log.Result.Report = filepath.Join(out, "report.html")
-	for name, write := range map[string]func(io.Writer) error{
-		"report.html": log.Report().Write,
-		"result.json": func(to io.Writer) error { return json.NewEncoder(to).Encode(log.Result) },
-	} {
-		file, err := folder.Create(name)
-		if err != nil {
-			return err
-		}
-		if err := write(file); err != nil {
-			return err
-		}
+	log.Result.Report = filepath.Join(m.Out, results.ReportFile)
+	page := log.Report()
+	page.Origin = report.Origin{
+		Version: m.Version, Command: m.Command, Parameters: m.config.YAML(), Paths: []string{m.Scenario, m.ParametersFile},
 	}
-	return folder.Commit()
+	return m.plan.Files.Finish(ctx, page, log.Result, "result.json")
 }

@@ -42,6 +42,7 @@ A folder of several flights gives a table of them, the worst first.`,
 			if command.Flags().Changed("seed") {
 				options.Seed = &seed
 			}
+			options.Command, options.Version = describeCommand(command), buildVersion()
 			err := runReplay(command, args[0], options, asJSON)
 			if errors.Is(err, context.Canceled) {
 				return fmt.Errorf("interrupted, so no results are written for this flight: %w", context.Canceled)
@@ -191,13 +192,17 @@ func checkReplayOptions(options replay.Options) error {
 	}
 }
 
+func joinNumbers[N int | float64](values []N) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(values), "[]"), " ", ",")
+}
+
 // integerList is a flag of numbers and ranges, such as 2,4-6.
 type integerList struct {
 	values *[]int
 	least  int
 }
 
-func (l *integerList) String() string { return "" }
+func (l *integerList) String() string { return joinNumbers(*l.values) }
 func (l *integerList) Type() string   { return "list" }
 
 func (l *integerList) Set(text string) error {
@@ -224,7 +229,7 @@ func (l *integerList) Set(text string) error {
 // numberList is a flag of numbers that are not negative, such as 2,3.5.
 type numberList struct{ values *[]float64 }
 
-func (l numberList) String() string { return "" }
+func (l numberList) String() string { return joinNumbers(*l.values) }
 func (l numberList) Type() string   { return "list" }
 
 func (l numberList) Set(text string) error {
@@ -243,8 +248,14 @@ func (l numberList) Set(text string) error {
 // limit is a flag for a threshold that is not there unless it is given.
 type limit struct{ value **float64 }
 
-func (l limit) String() string { return "" }
-func (l limit) Type() string   { return "number" }
+func (l limit) Type() string { return "number" }
+
+func (l limit) String() string {
+	if *l.value == nil {
+		return ""
+	}
+	return fmt.Sprint(**l.value)
+}
 
 func (l limit) Set(text string) error {
 	value, err := strconv.ParseFloat(text, 64)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"html"
 	"os"
 	"path/filepath"
 	"slices"
@@ -105,5 +106,18 @@ func TestATopicNameCannotSteerTheTerminal(t *testing.T) {
 		if strings.ContainsAny(text, "\x1b\x07") || !strings.Contains(text, `/fix\x1b]0;title\a`) {
 			t.Errorf("got %q", text)
 		}
+	}
+}
+
+func TestTheReportNamesItsCommandWithoutPaths(t *testing.T) {
+	out, parameters := t.TempDir(), bagtest.File(t, "my uav.yaml", bagtest.Parameters())
+	_, err := runWithInput(t, "", "replay", writeShortFlight(t), "--params", parameters, "--alpha", "2-3", "--policy", "greedy",
+		"--attacker", "--truth", "/truth", "--max-error", "50", "--out", out)
+	page, _ := os.ReadFile(filepath.Join(out, "report.html"))
+
+	const want = "sensor-selector replay flight.mcap --params='my uav.yaml' --policy=greedy --alpha=2,3 --attacker --truth=/truth --max-error=50"
+	_, got, _ := strings.Cut(html.UnescapeString(string(page)), "<code>")
+	if got, _, _ = strings.Cut(got, "</code>"); err != nil || !slices.Equal(slices.Sorted(strings.FieldsSeq(got)), slices.Sorted(strings.FieldsSeq(want))) {
+		t.Errorf("got %q (%v)", got, err)
 	}
 }

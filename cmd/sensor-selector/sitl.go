@@ -38,7 +38,7 @@ SCENARIO is a YAML file, a QGroundControl plan, or one of:
 		Args:              oneArgument("a YAML file, or one of " + strings.Join(sim.Scenarios(), ", ")),
 		ValidArgsFunction: cobra.FixedCompletions(sim.Scenarios(), cobra.ShellCompDirectiveDefault),
 		RunE: func(command *cobra.Command, args []string) (err error) {
-			options.Scenario = args[0]
+			options.Scenario, options.Command, options.Version = args[0], describeCommand(command), buildVersion()
 			for _, name := range parameterFlags {
 				if flag := command.Flags().Lookup(name); flag.Changed {
 					options.Parameters = append(options.Parameters,
@@ -66,7 +66,7 @@ SCENARIO is a YAML file, a QGroundControl plan, or one of:
 	flags.StringVar(&options.ParametersFile, "params", "", "fly the sensors and the map of this parameter `file`")
 	flags.StringVar(&options.Simulator, "simulator", sim.Builtin, "builtin, gazebo or gazebo-classic")
 	flags.Uint64Var(&options.Seed, "seed", 1, "seed of the sensor errors, the gusts and the faults")
-	flags.StringVar(&options.Out, "out", filepath.Join("out", "sitl"), "folder for report.html, result.json and the logs")
+	flags.StringVar(&options.Out, "out", filepath.Join("out", "sitl"), "folder for report.html, ticks.csv, the other results and the logs")
 	flags.BoolVar(&asJSON, "json", false, "print the result as JSON")
 	flags.BoolVarP(&quiet, "quiet", "q", false, "do not show the flight as it goes")
 

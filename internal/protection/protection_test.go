@@ -18,7 +18,10 @@ func flight() Summary {
 			Vertical:   PlaneTick{HasLevel: i >= 55, LevelMeters: 3},
 		}
 		if i < 55 {
-			tick.Vertical.Unchecked = []string{"baro"}
+			tick.Vertical.Unchecked, tick.Vertical.Remedy = []string{"baro"}, []string{"wait", "add one"}[min(i/20, 1)]
+		}
+		if i >= 28 {
+			tick.Horizontal.LimitedBy = "camera"
 		}
 		if i >= 60 {
 			tick.Suspects = []string{"camera"}
@@ -33,9 +36,11 @@ func flight() Summary {
 func TestSummary(t *testing.T) {
 	want := Summary{
 		Horizontal: Plane{Availability: 0.9, Coverage: 1, Levels: &Levels{46, 90}, TicksCompared: 90, TicksOutside: 2},
-		Vertical:   Plane{Availability: 0.45, Coverage: 0.5, Levels: &Levels{3, 3}, Unchecked: []Unchecked{{"baro", 0.5}}},
+		Vertical:   Plane{Availability: 0.45, Coverage: 0.5, Levels: &Levels{3, 3}, Unchecked: []CauseShare{{"baro", 0.5}}},
 		Suspicions: []Suspicion{{[]string{"camera", "all GPS"}, 40, new(60.0), 5.9}, {[]string{"camera"}, 60, nil, 0}},
 	}
+	want.Horizontal.LimitedBy = []CauseShare{{"camera", 0.8}, {"", 0.2}}
+	want.Vertical.LimitedBy, want.Vertical.Remedy = []CauseShare{{"", 1}}, "add one"
 	if diff := cmp.Diff(want, flight(), cmpopts.EquateApprox(0.01, 0), cmpopts.EquateEmpty()); diff != "" {
 		t.Error(diff)
 	}

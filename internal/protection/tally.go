@@ -3,6 +3,7 @@
 package protection
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -16,6 +17,17 @@ type Tick struct {
 	Suspects             []string
 }
 
+// Planes returns the horizontal and the vertical one.
+func (t *Tick) Planes() [2]*PlaneTick { return [2]*PlaneTick{&t.Horizontal, &t.Vertical} }
+
+// DescribeTerm names a cause's term of the level, as in "limited by". No cause is the term for "no fault".
+func DescribeTerm(cause string) string {
+	if cause == "" {
+		return "the sensors' noise"
+	}
+	return "a possible fault of " + cause
+}
+
 // PlaneTick is the integrity of one moment in one plane.
 type PlaneTick struct {
 	HasLevel, HasError       bool
@@ -23,6 +35,7 @@ type PlaneTick struct {
 	Unchecked                []string
 	DisagreementMeters       float64
 	LimitMeters              float64 // The protection limit in force. Zero is none.
+	LimitedBy, Remedy        string  // As in the scheduler's Protection.
 }
 
 // Held reports whether the level is available and at or under the limit, or there is no limit.
@@ -48,6 +61,9 @@ type Summary struct {
 	LimitHeld *float64 `json:"limit_held,omitempty"`
 }
 
+// Planes returns the horizontal and the vertical one.
+func (s *Summary) Planes() [2]*Plane { return [2]*Plane{&s.Horizontal, &s.Vertical} }
+
 // Plane is the integrity of a run in one plane.
 type Plane struct {
 	Availability float64 `json:"availability"` // The share of ticks with a level.
@@ -55,11 +71,18 @@ type Plane struct {
 
 	*Levels // Nil if there never was one.
 
-	TicksCompared int         `json:"ticks_compared"` // With a level, and an error to hold against it.
-	TicksOutside  int         `json:"ticks_outside"`
-	Unchecked     []Unchecked `json:"unchecked"`
+	TicksCompared int          `json:"ticks_compared"` // With a level, and an error to hold against it.
+	TicksOutside  int          `json:"ticks_outside"`
+	Unchecked     []CauseShare `json:"unchecked"` // The causes without a witness, among the ticks with a position.
 
 	LimitHeld *float64 `json:"limit_held,omitempty"` // As in the [Summary], for this plane alone.
+
+	// LimitedBy has each cause whose term was the largest, with its share of the ticks with a level, the commonest first.
+	// The term for "no fault" has an empty cause.
+	LimitedBy []CauseShare `json:"limited_by,omitempty"`
+
+	// Remedy is what the node most often said would give a level, while it had a position and none.
+	Remedy string `json:"remedy,omitempty"`
 }
 
 // TypicalMeters is the median level, or NaN if there mostly is none: a level that comes only now and then says nothing.
@@ -76,8 +99,8 @@ type Levels struct {
 	MaxMeters    float64 `json:"max_m"`
 }
 
-// Unchecked is a cause that had no witness in some share of the ticks with a position.
-type Unchecked struct {
+// CauseShare is a cause, and the share of some ticks in which something held of it.
+type CauseShare struct {
 	Cause string  `json:"cause"`
 	Share float64 `json:"share"`
 }
@@ -172,20 +195,45 @@ func (h *holding) share() *float64 {
 }
 
 type planeTally struct {
-	levels            histogram
-	compared, outside int
-	unchecked         []causeTicks
-	limit             holding
+	levels                         histogram
+	compared, outside              int
+	unchecked, limitedBy, remedies counts
+	limit                          holding
 }
 
-type causeTicks struct {
-	cause string
-	ticks int
+// counts has the ticks in which each of some texts was given, in the order of their first.
+type counts []CauseShare
+
+// maxCounted bounds the remedies, whose wording may hold a figure. A vehicle has fewer causes.
+const maxCounted = 4096
+
+func (c *counts) add(text string) {
+	if index := slices.IndexFunc(*c, func(known CauseShare) bool { return known.Cause == text }); index >= 0 {
+		(*c)[index].Share++
+	} else if len(*c) < maxCounted {
+		*c = append(*c, CauseShare{text, 1})
+	}
+}
+
+func (c counts) shares(ticks int) []CauseShare {
+	shares := []CauseShare{}
+	for _, counted := range c {
+		shares = append(shares, CauseShare{counted.Cause, counted.Share / float64(ticks)})
+	}
+	return shares
+}
+
+func commonestFirst(shares []CauseShare) []CauseShare {
+	slices.SortStableFunc(shares, func(a, b CauseShare) int { return cmp.Compare(b.Share, a.Share) })
+	return shares
 }
 
 func (p *planeTally) add(tick *PlaneTick) {
 	if tick.HasLevel {
 		p.levels.add(tick.LevelMeters)
+		p.limitedBy.add(tick.LimitedBy)
+	} else if tick.Remedy != "" {
+		p.remedies.add(tick.Remedy)
 	}
 	if tick.HasLevel && tick.HasError {
 		p.compared++
@@ -195,22 +243,21 @@ func (p *planeTally) add(tick *PlaneTick) {
 	}
 
 	for _, cause := range tick.Unchecked {
-		index := slices.IndexFunc(p.unchecked, func(known causeTicks) bool { return known.cause == cause })
-		if index < 0 {
-			index, p.unchecked = len(p.unchecked), append(p.unchecked, causeTicks{cause: cause})
-		}
-		p.unchecked[index].ticks++
+		p.unchecked.add(cause)
 	}
 }
 
 func (p *planeTally) summary(ticks, positions int) Plane {
-	plane := Plane{TicksCompared: p.compared, TicksOutside: p.outside, Unchecked: []Unchecked{}, LimitHeld: p.limit.share()}
+	plane := Plane{
+		TicksCompared: p.compared, TicksOutside: p.outside, Unchecked: p.unchecked.shares(positions), LimitHeld: p.limit.share(),
+	}
 	if levels := float64(p.levels.count); levels > 0 {
 		plane.Availability, plane.Coverage = levels/float64(ticks), levels/float64(positions)
 		plane.Levels = &Levels{MedianMeters: p.levels.median(), MaxMeters: p.levels.largest}
+		plane.LimitedBy = commonestFirst(p.limitedBy.shares(p.levels.count))
 	}
-	for _, u := range p.unchecked {
-		plane.Unchecked = append(plane.Unchecked, Unchecked{u.cause, float64(u.ticks) / float64(positions)})
+	if len(p.remedies) > 0 {
+		plane.Remedy = commonestFirst(p.remedies.shares(positions))[0].Cause
 	}
 	return plane
 }

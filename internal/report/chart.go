@@ -3,7 +3,6 @@ package report
 import (
 	"math"
 	"strconv"
-	"time"
 )
 
 // A chart's paths are drawn in a square of this size, which the page stretches to any shape. Text and
@@ -13,7 +12,6 @@ const canvas = 10000
 type chart struct {
 	Title, XLabel string
 	Class         string
-	Notice        string // Written across a chart that has nothing to show.
 	X, Y          axis
 	Paths         []shape
 	Dots          []dot
@@ -104,29 +102,6 @@ func logAxis(high, low float64) axis {
 	}
 	return a
 }
-
-// timeAxis is in the unit that suits the length of the run.
-type timeAxis struct {
-	axis
-	unit  time.Duration
-	Label string
-}
-
-func newTimeAxis(length time.Duration) timeAxis {
-	unit, name := time.Second, "s"
-	switch {
-	case length > 3*time.Hour:
-		unit, name = time.Hour, "h"
-	case length > 15*time.Minute:
-		unit, name = time.Minute, "min"
-	}
-
-	t := timeAxis{unit: unit, Label: "time (" + name + ")"}
-	t.axis = linearAxis(0, t.value(max(length, time.Millisecond)), 8)
-	return t
-}
-
-func (t *timeAxis) value(at time.Duration) float64 { return float64(at) / float64(t.unit) }
 
 // pen writes the data of an SVG path.
 type pen struct {

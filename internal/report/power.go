@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/sensorselector/sensor-selector/internal/energy"
-	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/selection"
 )
 
@@ -28,38 +27,6 @@ func WattHours(value float64) string {
 	return Number(value)
 }
 
-// drawPower draws each bucket at its mean, so that the area is the energy however short the bursts are.
-func drawPower(run *Run, used *energy.Summary, clock *timeAxis) *chart {
-	c := &chart{
-		Title: "power (W)", XLabel: clock.Label, Class: "error", X: clock.axis, Y: linearAxis(1.2*used.AllOnWatts, 0, 4),
-		Legend: []legendEntry{{"block drawn", "the active set"}, {"reference", "all sensors on"}},
-	}
-
-	area, height := c.pen(), 0.0
-	area.to(clock.value(run.buckets[0].start), height)
-	for _, b := range run.buckets {
-		if b.power.count > 0 && c.Y.differ(b.power.mean(), height) {
-			area.to(clock.value(b.start), height)
-			height = b.power.mean()
-			area.to(clock.value(b.start), height)
-		}
-	}
-	area.to(clock.to, height)
-	area.to(clock.to, 0)
-	c.draw("area drawn", area)
-
-	allOn := c.pen()
-	allOn.to(clock.from, used.AllOnWatts)
-	allOn.to(clock.to, used.AllOnWatts)
-	c.draw("line reference", allOn)
-
-	if budget := series(c, run, clock, func(b *bucket) extent { return b.budget }); len(budget.data) > 0 {
-		c.draw("line tolerance", budget)
-		c.Legend = append(c.Legend, legendEntry{"tolerance", "budget"})
-	}
-	return c
-}
-
 // drawTrades has a chart for each plane in which some run has a level, with a point for each run.
 func drawTrades(trades []Trade) (charts []*chart) {
 	if len(trades) < 2 {
@@ -69,7 +36,7 @@ func drawTrades(trades []Trade) (charts []*chart) {
 		var watts, levels extent
 		for _, trade := range trades {
 			watts.include(trade.MeanWatts)
-			levels.include(trade.plane(plane).TypicalMeters())
+			levels.include(trade.Integrity.Planes()[plane].TypicalMeters())
 		}
 		if levels.count == 0 {
 			continue
@@ -105,7 +72,7 @@ func markTrades(c *chart, trades []Trade, plane int) {
 		if held := trade.Integrity.LimitHeld; held != nil {
 			hint += ", limit held " + FinePercent(*held)
 		}
-		if meters := trade.plane(plane).TypicalMeters(); meters >= 0 {
+		if meters := trade.Integrity.Planes()[plane].TypicalMeters(); meters >= 0 {
 			c.mark(trade.MeanWatts, max(meters, c.Y.to), class, "", hint+", level "+Number(meters)+" m")
 		} else {
 			c.mark(trade.MeanWatts, c.Y.from, class+" lost", "", hint+", mostly without a level")
@@ -116,8 +83,4 @@ func markTrades(c *chart, trades []Trade, plane int) {
 // series is -1 for the run with all sensors.
 func (t *Trade) series() int {
 	return slices.IndexFunc(selection.Policies(), func(p selection.Policy) bool { return p.String() == t.Policy })
-}
-
-func (t *Trade) plane(index int) *protection.Plane {
-	return [...]*protection.Plane{&t.Integrity.Horizontal, &t.Integrity.Vertical}[index]
 }

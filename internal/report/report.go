@@ -1,13 +1,14 @@
-// Package report draws the result of a replay or a simulated flight as one self-contained HTML page.
+// Package report draws the record of a run as one self-contained HTML page, and puts it into words.
 //
-// Feed every tick to a Run, which keeps a summary of bounded size however long the flight is. Then
-// put the runs and the words into a Report and write it. The page has no scripts and loads nothing,
-// and all text in it is escaped.
+// The page loads nothing, and all text in it is escaped. It is whole without its script, which only adds the zoom and
+// the cursor.
 package report
 
 import (
 	"cmp"
+	"crypto/sha256"
 	_ "embed"
+	"encoding/base64"
 	"fmt"
 	"html/template"
 	"io"
@@ -17,9 +18,9 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/printable"
 	"github.com/sensorselector/sensor-selector/internal/protection"
+	"github.com/sensorselector/sensor-selector/internal/record"
 )
 
 // Report is the content of the page, from top to bottom. Empty parts are left out.
@@ -29,58 +30,59 @@ type Report struct {
 
 	Verdict  string // One sentence.
 	Grade    Grade
-	Notes    []string
 	Figures  []Figure
+	Notes    []string // The evidence.
+	Advice   []string
 	Warnings []string
 
-	Views  []View // Several become tabs, of which the first is open. At most six.
-	Marks  []Mark
-	Sweeps []Sweep
-	Trades []Trade // Drawn if there are several.
-	Tables []Table
+	Views          []View // Several become tabs, of which the first is open. At most six.
+	Marks          []Mark
+	Trades         []Trade // Drawn if there are several.
+	Sweeps         []Sweep
+	SweepReference string // What their errors are measured against.
+	Tables         []Table
+
+	Origin Origin
 }
-
-// Grade says at a glance how a flight went.
-type Grade string
-
-// The grades.
-const (
-	Clean    Grade = "clean"
-	Degraded Grade = "degraded" // A sensor or a protection limit gave trouble, and the position held.
-	Failed   Grade = "failed"   // A limit was missed, the position was lost, or the error left its protection level.
-)
 
 // Figure is a headline number.
 type Figure struct {
 	Label, Value string
 }
 
-// View is the pictures of one run: its track, its sensors, its protection levels, its power and its error.
+// View is the pictures of one run: its track, its devices, its protection levels, its power and its error.
 type View struct {
-	Name      string // For its tab.
-	Reference string // What the estimate is compared with, such as "ground truth".
-	Run       *Run
+	Name      string      // For its tab.
+	Reference string      // What the estimate is compared with, such as "ground truth".
+	Run       *record.Run // It must have kept a trace.
+	Phases    []Phase
 	Faults    []Fault
 	Gaps      []Gap
-	Integrity protection.Summary
-	Energy    *energy.Summary // Nil if no power is given.
+}
+
+// Phase is a part of a mission. It lasts until the next.
+type Phase struct {
+	Name  string
+	Start time.Duration
 }
 
 // Gap is a stretch in which the log lost messages.
 type Gap struct {
-	Start, End time.Duration // As in Tick.Time.
+	Start, End time.Duration
 }
 
-// Fault is an injected fault, which is drawn above the sensors that it hit.
+// Fault is an injected fault.
 type Fault struct {
 	Label      string
 	Sensors    []string
-	Start, End time.Duration // As in Tick.Time.
+	Start, End time.Duration
 }
+
+func byStart(a, b Fault) int { return cmp.Compare(a.Start, b.Start) }
 
 // DescribeUntried continues "the flight ends before", for one or more faults that start after its end.
 func DescribeUntried(late []Fault) string {
-	first := slices.MinFunc(late, func(a, b Fault) int { return cmp.Compare(a.Start, b.Start) })
+	first := slices.MinFunc(late, byStart)
 	words := fmt.Sprintf("%s at %g s", first.Label, first.Start.Seconds())
 	if len(late) == 1 {
 		return "a fault, which is not tried: " + words
@@ -127,33 +129,49 @@ var (
 	pageText string
 	//go:embed page.css
 	styleText string
+	//go:embed page.js
+	scriptText string
+
+	// These are the files of uPlot 1.6.32, as its npm package has them.
+	//go:embed uplot/uPlot.iife.min.js
+	libraryScript string
+	//go:embed uplot/uPlot.min.css
+	libraryStyle string
+	//go:embed uplot/LICENSE
+	libraryLicense string
 )
 
 var beforeUnit = regexp.MustCompile(`([0-9]) (%|m\b|s\b|Wh?\b)`)
 
-// sentence keeps each number on one line with its unit.
-func sentence(text string) string {
-	return beforeUnit.ReplaceAllString(printable.Line(text), "$1\u00a0$2")
-}
-
 // Write writes the page.
 func (r *Report) Write(to io.Writer) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"text": printable.Line, "sentence": sentence}).Parse(pageText)
+	withoutFolders := r.Origin.withoutFolders()
+	text := func(words string) string { return printable.Line(withoutFolders(words)) }
+	page, err := template.New("page").Funcs(template.FuncMap{
+		"text": text, "lines": printable.Lines,
+		// This keeps each number on one line with its unit.
+		"sentence": func(words string) string { return beforeUnit.ReplaceAllString(text(words), "$1\u00a0$2") },
+	}).Parse(pageText)
 	if err != nil {
 		return err
 	}
 
+	script := "/* uPlot\n" + libraryLicense + "*/\n" + libraryScript + "\n" + scriptText
+	hash := sha256.Sum256([]byte(script))
 	content := struct {
 		*Report
-		Style       template.CSS
-		Drawn       []drawnView
-		SweepCharts []*chart
-		TradeCharts []*chart
-	}{Report: r, Style: template.CSS(styleText)}
+		Style                    template.CSS
+		Script                   template.JS
+		ScriptHash, Parameters   string // The browser runs no script but the one with that hash.
+		Drawn                    []*drawnView
+		SweepCharts, TradeCharts []*chart
+	}{
+		Report: r, Style: template.CSS(libraryStyle + "\n" + styleText), Script: template.JS(script),
+		ScriptHash: "sha256-" + base64.StdEncoding.EncodeToString(hash[:]), Parameters: r.Origin.parameters(),
+		SweepCharts: drawSweeps(r.Sweeps), TradeCharts: drawTrades(r.Trades),
+	}
 	for _, view := range r.Views {
 		content.Drawn = append(content.Drawn, drawView(view, r.Marks))
 	}
-	content.SweepCharts, content.TradeCharts = drawSweeps(r.Sweeps), drawTrades(r.Trades)
-
 	return page.Execute(to, content)
 }

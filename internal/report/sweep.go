@@ -30,8 +30,9 @@ func drawSweeps(sweeps []Sweep) []*chart {
 	var charts []*chart
 	for _, sweep := range sweeps {
 		c := &chart{Title: sweep.Title, XLabel: "α, sensors running", Class: "sweep", X: x, Y: y}
-		drawSweep(c, sweep)
-		charts = append(charts, c)
+		if scored := drawSweep(c, sweep); scored {
+			charts = append(charts, c)
+		}
 	}
 	return charts
 }
@@ -53,8 +54,9 @@ func errorAxis(errors extent) axis {
 	return linearAxis(1.25*max(errors.high, smallestError), 0, 6)
 }
 
-func drawSweep(c *chart, sweep Sweep) {
-	lost, scored := false, false
+// drawSweep reports whether any run has an error to show.
+func drawSweep(c *chart, sweep Sweep) (scored bool) {
+	lost := false
 
 	for i, line := range sweep.Lines {
 		if len(line.Points) == 0 {
@@ -81,9 +83,6 @@ func drawSweep(c *chart, sweep Sweep) {
 		c.draw("line "+class, p)
 	}
 
-	if !scored {
-		c.Notice = "Every run loses the position."
-	}
 	if lost {
 		c.Legend = append(c.Legend, legendEntry{"round lost", "position lost"})
 	}
@@ -94,4 +93,5 @@ func drawSweep(c *chart, sweep Sweep) {
 		c.draw("line tolerance", level)
 		c.Legend = append(c.Legend, legendEntry{"tolerance", "tolerance"})
 	}
+	return scored
 }

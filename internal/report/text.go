@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/sensorselector/sensor-selector/internal/printable"
@@ -130,4 +131,27 @@ func Percent(fraction float64) string {
 	default:
 		return fmt.Sprintf("%.0f %%", 100*fraction)
 	}
+}
+
+// Duration gives a time in seconds, to a tenth while that matters.
+func Duration(d time.Duration) string {
+	if d.Seconds() < 9.95 {
+		return fmt.Sprintf("%.1f s", d.Seconds())
+	}
+	return fmt.Sprintf("%.0f s", d.Seconds())
+}
+
+// MaxNamed is how many things a sentence lists before it counts the rest.
+const MaxNamed = 4
+
+// List gives "a", "a and b" or "a, b and c".
+func List(items []string, conjunction string) string {
+	if len(items) > MaxNamed+1 {
+		items = append(slices.Clone(items[:MaxNamed]), fmt.Sprintf("%d more", len(items)-MaxNamed))
+	}
+	last := len(items) - 1
+	if last <= 0 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " " + conjunction + " " + items[last]
 }

@@ -38,3 +38,13 @@ func TestALimitThatWasNeverTriedIsNotMet(t *testing.T) {
 		s.expect("sensor-selector replay --policy all --faults faults.yaml --max-detection-time 2 "+flight, status, "")
 	}
 }
+
+func TestAFolderOfFlightsTellsAMissedLimitFromABadFile(t *testing.T) {
+	s, flight := newShell(t), shortFlight(t)
+	const replay = "sensor-selector replay logs --policy all --out logs/out "
+	s.expect("mkdir logs; cp "+flight+" logs/a.mcap; cp "+flight+" logs/b.mcap; "+replay, 0, "Of 2 flights")
+	s.expect(replay+"--max-error 0", 2, "2 failed")
+	s.write("logs/c.ulg", "not a log")
+	s.expect(replay, 1, "1 of the 3 flights could not be replayed")
+	s.expect("wc -l <logs/out/flights.csv", 0, "4")
+}

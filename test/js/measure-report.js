@@ -1,26 +1,27 @@
-// Usage: measure-report.js CHROMIUM REPORT. Loads a report wide and narrow, and prints what the browser
-// laid out as JSON.
-import { pathToFileURL } from "node:url";
-
-import { chromium } from "playwright-core";
+// Usage: measure-report.js CHROMIUM REPORT. Loads a report on a desktop, on a phone, without scripts and as printed,
+// and prints what the browser laid out as JSON.
+import { withBrowser } from "./browser.js";
 
 // This runs inside the page.
 function measure() {
-  const shown = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.getClientRects().length > 0);
+  const shown = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.checkVisibility());
   const drawn = (selector) => shown(selector).filter((path) => path.getBoundingClientRect().width > 20).length;
+  const isPainted = (canvas) => new Set(new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size > 9;
   const width = document.documentElement.clientWidth;
-  const labels = shown("svg text").map((label) => label.getBoundingClientRect());
+  const labels = shown("svg text, td").map((label) => label.getBoundingClientRect());
   const views = [...document.querySelectorAll(".view")];
 
   return {
     firstText: document.body.innerText.split("\n")[0],
-    headings: shown("h2").map((heading) => heading.textContent),
     overflow: document.documentElement.scrollWidth - width,
     labelsOutside: labels.filter((box) => box.left < 0 || box.right > width).length,
     smallestLabel: Math.min(...labels.map((box) => box.height)),
+    hiddenRows: [...document.querySelectorAll("main > section tr:has(td)")].filter((row) => !row.checkVisibility()).length,
     trackLines: drawn(".track path"),
-    sensorRows: shown(".timeline .row").length,
-    envelopes: drawn(".error .envelope"),
+    deviceRows: shown("[data-row] .row").length,
+    lanes: shown(".lane").length,
+    paintedLanes: shown(".lane canvas").filter(isPainted).length,
+    stillLanes: shown(".lane .plot:has(path)").length,
     sweepLines: drawn(".sweep path:not(.tolerance)"),
     viewsByTab: shown("nav label").map((tab) => {
       tab.click();
@@ -29,21 +30,15 @@ function measure() {
   };
 }
 
-const [executablePath, report] = process.argv.slice(2);
-const url = pathToFileURL(report).href;
-const browser = await chromium.launch({ executablePath, args: ["--host-resolver-rules=MAP * ~NOTFOUND"] });
-try {
-  const layouts = [];
-  for (const width of [1280, 360]) {
-    const page = await browser.newPage({ viewport: { width, height: 900 } });
-    const complaints = [];
-    page.on("console", (message) => complaints.push(message.text()));
-    page.on("request", (request) => request.url() !== url && complaints.push(`it loads ${request.url()}`));
-
-    await page.goto(url, { timeout: 120_000 });
-    layouts.push({ ...(await page.evaluate(measure)), complaints });
+await withBrowser(async (open) => {
+  const layouts = {};
+  for (const [name, width] of Object.entries({ desktop: 1280, phone: 390, scriptless: 1280, printed: 720 })) {
+    const { page, complaints } = await open({ viewport: { width, height: 900 }, javaScriptEnabled: name !== "scriptless" });
+    await page.emulateMedia({ media: name === "printed" ? "print" : "screen" });
+    if (name === "printed") {
+      await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+    }
+    layouts[name] = { ...(await page.evaluate(measure)), complaints };
   }
-  console.log(JSON.stringify(layouts));
-} finally {
-  await browser.close();
-}
+  return layouts;
+});

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/recording"
 	"github.com/sensorselector/sensor-selector/internal/recording/scan"
-	"github.com/sensorselector/sensor-selector/replay/internal/study"
+	"github.com/sensorselector/sensor-selector/internal/results"
 )
 
 // A file with such a name gets a row even if it cannot be read. Any other gets one only if it starts like a recording.
@@ -53,7 +53,7 @@ func flightsIn(ctx context.Context, folder string) (flights []string) {
 	for _, entry := range entries {
 		name, path := entry.Name(), filepath.Join(folder, entry.Name())
 		switch {
-		case strings.HasPrefix(name, "."), name == study.ResultsFile && exists(folder, study.TicksFile), ctx.Err() != nil:
+		case strings.HasPrefix(name, "."), name == results.BagFile && exists(folder, results.TicksFile), ctx.Err() != nil:
 		case entry.IsDir() || exists(path, "metadata.yaml"):
 			flights = append(flights, flightsIn(ctx, path)...)
 		default:

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -71,7 +72,7 @@ func Run(ctx context.Context, folder string, flights []string, options study.Opt
 		own, row := options, Flight{Name: filepath.ToSlash(name)}
 		if options.OutFolder != "" {
 			place := path.Join(reportsFolder, folderName(row.Name, taken))
-			own.OutFolder, row.Report = filepath.Join(options.OutFolder, place), path.Join(place, study.ReportFile)
+			own.OutFolder, row.Report = filepath.Join(options.OutFolder, place), path.Join(place, results.ReportFile)
 		}
 		if options.Progress != nil {
 			own.Progress = func(done, total int) { options.Progress(1000*i+1000*done/max(total, 1), 1000*len(flights)) }
@@ -81,8 +82,7 @@ func Run(ctx context.Context, folder string, flights []string, options study.Opt
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case err != nil:
-			why := report.WithoutFolders(err.Error(), flight, options.ParametersPath, options.FaultsPath, options.TruthTopic, own.OutFolder)
-			row.Grade, row.Verdict, row.Report = unreadable, why, ""
+			row.Grade, row.Verdict, row.Report = unreadable, own.Origin(flight).WithoutFolders(err.Error()), ""
 			result.Unreadable++
 		default:
 			row.Grade, row.Passed, row.Verdict, row.Figures = replayed.Grade, replayed.Passed, replayed.Verdict, figuresOf(replayed)

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -162,7 +163,7 @@ func replay(ctx context.Context, flight *playback.Flight, faults string) (*study
 	if err != nil {
 		return nil, nil, err
 	}
-	ticks, err := readTicks(filepath.Join(options.OutFolder, study.TicksFile))
+	ticks, err := readTicks(filepath.Join(options.OutFolder, results.TicksFile))
 	return result, ticks, err
 }
 

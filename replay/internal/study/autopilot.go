@@ -76,11 +76,3 @@ func (a *Autopilot) sentence() string {
 	}
 	return sentence + " It had the same sensors, so both can be wrong together."
 }
-
-// appendAutopilot appends the three columns of ticks.csv.
-func appendAutopilot(row []byte, b *baseline) []byte {
-	if !b.hasAutopilot {
-		return append(row, ",,,"...)
-	}
-	return appendNumber(appendNumber(appendNumber(row, b.autopilot.X, 3), b.autopilot.Y, 3), b.autopilot.Z, 3)
-}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
 
@@ -63,25 +64,25 @@ func TestNamesFromARecordingStayText(t *testing.T) {
 
 	var terminal strings.Builder
 	result.Print(&terminal)
-	page := readFile(out, study.ReportFile)
+	page := readFile(out, results.ReportFile)
 	wantText(t, terminal.String(), `</script>\x1b[2J\u202e`)
 	wantText(t, page, `&lt;script&gt;alert(1)&lt;/script&gt;\x1b[2J`)
-	if strings.ContainsAny(terminal.String()+page, "\x1b\u202e") || strings.Contains(page, "<script") ||
-		strings.Contains(readFile(out, study.TicksFile), "=") {
+	if strings.ContainsAny(terminal.String()+page, "\x1b\u202e") || strings.Contains(page, "<script>") ||
+		strings.Contains(readFile(out, results.TicksFile), "=") {
 		t.Error("a name got out as it was")
 	}
 }
 
 func TestAnInterruptedRunLeavesTheEarlierResultsAndNothingElse(t *testing.T) {
 	path, options := fly(t, 3*time.Minute)
-	options.OutFolder = filepath.Dir(bagtest.File(t, study.TicksFile, "earlier"))
+	options.OutFolder = filepath.Dir(bagtest.File(t, results.TicksFile, "earlier"))
 
 	ctx, interrupt := context.WithCancel(t.Context())
 	options.Progress = func(int, int) { interrupt() }
 	_, err := try(ctx, path, options)
 
 	left := must(os.ReadDir(options.OutFolder))
-	if !errors.Is(err, context.Canceled) || len(left) != 1 || readFile(options.OutFolder, study.TicksFile) != "earlier" {
+	if !errors.Is(err, context.Canceled) || len(left) != 1 || readFile(options.OutFolder, results.TicksFile) != "earlier" {
 		t.Errorf("got %v, and the folder holds %v", err, left)
 	}
 }
@@ -93,7 +94,7 @@ func TestTheSameReplayGivesTheSameFiles(t *testing.T) {
 	for _, options.OutFolder = range folders {
 		run(t, path, options)
 	}
-	for _, name := range []string{study.TicksFile, study.ResultsFile, study.SummaryFile, study.ReportFile} {
+	for _, name := range []string{results.TicksFile, results.BagFile, results.SummaryFile, results.ReportFile} {
 		if readFile(folders[0], name) != readFile(folders[1], name) {
 			t.Errorf("%s differs", name)
 		}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
 
@@ -31,7 +32,7 @@ func timeReplay(b *testing.B, length time.Duration) (each time.Duration) {
 	usage := resourceUsage(b)
 	busy := time.Duration(usage.Utime.Nano() + usage.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano())
 	peakMB := float64(usage.Maxrss) * 1024 / 1e6 // Of the whole process, so the writing of the flight counts too.
-	reportMB := float64(must(os.Stat(filepath.Join(options.OutFolder, study.ReportFile))).Size()) / 1e6
+	reportMB := float64(must(os.Stat(filepath.Join(options.OutFolder, results.ReportFile))).Size()) / 1e6
 
 	b.ReportMetric(float64(length)/float64(each), "x-real-time")
 	b.ReportMetric(busy.Seconds()/float64(b.N), "CPU-s")

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
 
@@ -42,7 +43,7 @@ func TestACameraDrawsItsPowerOnceHoweverManyLandmarksRun(t *testing.T) {
 		t.Errorf("the ticks give %v J and %v s of the camera; the run has %+v and %+v", joules, cameraSeconds, main.Energy, main.Devices)
 	}
 	wantText(t, words(result), "Wh of all sensors on")
-	wantText(t, readFile(options.OutFolder, study.ReportFile), "power (W)", "Power against protection")
+	wantText(t, readFile(options.OutFolder, results.ReportFile), "power (W)", "Power against protection")
 }
 
 func TestNothingIsSaidOfWattsWhereNoPowerIsGiven(t *testing.T) {
@@ -51,7 +52,7 @@ func TestNothingIsSaidOfWattsWhereNoPowerIsGiven(t *testing.T) {
 	var terminal strings.Builder
 	run(t, path, options).Print(&terminal)
 
-	all := terminal.String() + readFile(options.OutFolder, study.ReportFile) + readFile(options.OutFolder, study.SummaryFile)
+	all := terminal.String() + readFile(options.OutFolder, results.ReportFile) + readFile(options.OutFolder, results.SummaryFile)
 	for _, word := range []string{"Wh\u00a0", " Wh ", "(Wh)", "(W)", "_wh", "and power", "limit held"} {
 		if strings.Contains(all, word) {
 			t.Errorf("the results speak of %q", word)

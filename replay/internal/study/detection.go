@@ -86,7 +86,7 @@ func (s *study) watchFaults() (watches []*faultWatch) {
 func (s *study) untriedFaults() []string {
 	var late []report.Fault
 	for _, f := range s.faults {
-		if f.Kind != fault.Clear && f.Start > s.main.score.lastElapsed {
+		if f.Kind != fault.Clear && f.Start > s.main.record.Elapsed {
 			late = append(late, report.Fault{Label: f.String(), Start: f.Start})
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/internal/record"
 	"github.com/sensorselector/sensor-selector/internal/ros/cdr"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
@@ -17,7 +18,7 @@ const (
 	batchBytes  = 1 << 20
 
 	// After this long without a message the ticks stop, until the next message.
-	maxSilence = time.Minute
+	maxSilence = record.MaxStep
 
 	// A longer pause is also left out of the elapsed time, which the pictures and the fault file go by.
 	maxPause = time.Hour

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -62,7 +63,7 @@ type row map[string]string
 func (r row) number(column string) float64 { return must(strconv.ParseFloat(r[column], 64)) }
 
 func readTicks(folder string) (rows []row) {
-	records := must(csv.NewReader(strings.NewReader(readFile(folder, study.TicksFile))).ReadAll())
+	records := must(csv.NewReader(strings.NewReader(readFile(folder, results.TicksFile))).ReadAll())
 	for _, record := range records[1:] {
 		values := row{}
 		for i, name := range records[0] {

@@ -9,15 +9,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/internal/testsize"
 	"github.com/sensorselector/sensor-selector/msgs"
-	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
 
 // tool returns the path of a program that `make test-full` provides.
@@ -51,11 +51,7 @@ type foxgloveReading struct {
 	Metadata                       map[string]map[string]string
 	Topics                         map[string]struct {
 		Count, Stated int
-		Last          struct {
-			Data     string
-			Active   []string
-			Latitude float64
-		}
+		Last          map[string]any
 	}
 }
 
@@ -82,11 +78,44 @@ func TestFoxgloveReadsTheResults(t *testing.T) {
 	options.OutFolder = t.TempDir()
 	result := run(t, path, options)
 
-	topics := readWithFoxglove(t, filepath.Join(options.OutFolder, study.ResultsFile)).Topics
-	selection, fix, last := topics["/sensor_selector/selection"], topics["/sensor_selector/estimated_fix"], readTicks(options.OutFolder)[result.Ticks-1]
-	if selection.Count != result.Ticks || strings.Join(selection.Last.Active, ";") != last["active"] ||
-		math.Abs(fix.Last.Latitude-last.number("latitude")) > 1e-8 || topics["/sensor_selector/odometry"].Count != fix.Count {
+	topics := readWithFoxglove(t, filepath.Join(options.OutFolder, results.BagFile)).Topics
+	last := readTicks(options.OutFolder)[result.Ticks-1]
+	field := func(path string) any { // As a panel of Foxglove names it.
+		names := strings.Split(path, ".")
+		var value any = topics[names[0]].Last
+		for _, name := range names[1:] {
+			fields, _ := value.(map[string]any)
+			value = fields[name]
+		}
+		return value
+	}
+	if active := fmt.Sprint(field("/sensor_selector/selection.active")); active != fmt.Sprint(strings.Split(last["active"], ";")) ||
+		math.Abs(field("/sensor_selector/estimated_fix.latitude").(float64)-last.number("latitude")) > 1e-8 {
 		t.Errorf("got %+v, and the last tick is %v", topics, last)
+	}
+
+	positions := topics["/sensor_selector/odometry"].Count
+	for topic, want := range map[string]int{
+		"/sensor_selector/selection": result.Ticks, "/sensor_selector/estimated_fix": positions, "/gps0/fix": 900,
+	} {
+		if topics[topic].Count != want {
+			t.Errorf("%s has %d messages, want %d", topic, topics[topic].Count, want)
+		}
+	}
+	east := field("/sensor_selector/truth.pose.position.x").(float64)
+	if math.Abs(east-bagtest.Position(90*time.Second).X) > 0.5 || topics["/tf"].Count < positions ||
+		!strings.Contains(fmt.Sprint(field("/tf.transforms")), "child_frame_id:base_link") {
+		t.Errorf("the truth ends %v m east, and the transforms are %+v", east, topics["/tf"])
+	}
+
+	paths := regexp.MustCompile(`"(/[^"]+)"`).FindAllStringSubmatch(readFile(options.OutFolder, results.LayoutFile), -1)
+	for _, path := range paths {
+		if topic, _, _ := strings.Cut(path[1], "."); topics[topic].Count == 0 || field(path[1]) == nil {
+			t.Errorf("the layout shows %s, which the file lacks", path[1])
+		}
+	}
+	if len(paths) < 10 {
+		t.Errorf("the layout shows only %q", paths)
 	}
 }
 
@@ -107,7 +136,7 @@ func TestFoxgloveReadsAnIndexTooLargeForMemoryAndChecksOurChecksums(t *testing.T
 			_ = bag.Flush() // Write reports the error.
 		}
 	})
-	if got := readWithFoxglove(t, path).Topics["/text"]; got.Count != chunks || got.Last.Data != "one chunk each" {
+	if got := readWithFoxglove(t, path).Topics["/text"]; got.Count != chunks || got.Last["data"] != "one chunk each" {
 		t.Errorf("got %+v", got)
 	}
 
@@ -115,60 +144,5 @@ func TestFoxgloveReadsAnIndexTooLargeForMemoryAndChecksOurChecksums(t *testing.T
 		string(bytes.Replace(must(os.ReadFile(path)), []byte("each"), []byte("EACH"), 1)))
 	if err := runScript(t, new(any), "read-mcap.js", damaged); err == nil || !strings.Contains(err.Error(), "CRC") {
 		t.Errorf("a damaged file gave %v", err)
-	}
-}
-
-// layout is what measure-report.js finds at one width.
-type layout struct {
-	FirstText                                     string
-	Headings, Complaints                          []string
-	Overflow, LabelsOutside                       int
-	SmallestLabel                                 float64
-	TrackLines, SensorRows, Envelopes, SweepLines int
-	ViewsByTab                                    [][]int
-}
-
-func TestTheReportLoadsInChromiumWideAndNarrow(t *testing.T) {
-	for name, recording := range map[string]func(*testing.T) string{
-		"real":    func(t *testing.T) string { return bagtest.Shared(t, "ulog_quad_rangefinder") },
-		"made up": func(t *testing.T) string { path, _ := fly(t, 20*time.Second); return path },
-	} {
-		t.Run(name, func(t *testing.T) {
-			out := t.TempDir()
-			result := run(t, recording(t), study.Options{OutFolder: out, ToleranceMeters: 2})
-
-			var wideAndNarrow [2]layout
-			if err := runScript(t, &wideAndNarrow, "measure-report.js", tool(t, "chromium"),
-				filepath.Join(out, study.ReportFile)); err != nil {
-				t.Fatal(err)
-			}
-			for _, got := range wideAndNarrow {
-				checkLayout(t, got, result)
-			}
-		})
-	}
-}
-
-func checkLayout(t *testing.T, got layout, result *study.Result) {
-	headings := []string{"Track", "Sensors", "Protection level", "Error and its 3σ envelope", "Error against α"}
-	if !slices.Equal(strings.Fields(got.FirstText), strings.Fields(result.Verdict)) ||
-		!slices.Equal(got.Headings, headings) {
-		t.Errorf("the page opens with %q and goes on with %q", got.FirstText, got.Headings)
-	}
-	if got.Overflow > 0 || got.LabelsOutside > 0 || got.SmallestLabel < 10 || len(got.Complaints) > 0 {
-		t.Errorf("the page is too wide, too small or not self-contained: %+v", got)
-	}
-	lines, rows := 2, 3+min(result.Gaps.Count, 1)
-	if result.Autopilot != nil {
-		lines++
-	}
-	if got.TrackLines != lines || got.SensorRows != rows || got.Envelopes != 3 || got.SweepLines < 4 ||
-		len(got.ViewsByTab) < 2 {
-		t.Errorf("a picture is missing: %+v", got)
-	}
-	for tab, views := range got.ViewsByTab {
-		if !slices.Equal(views, []int{tab}) {
-			t.Errorf("tab %d shows the views %v", tab, views)
-		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
 	"github.com/sensorselector/sensor-selector/internal/protection"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -41,7 +42,7 @@ func TestEveryOutputShowsTheLevelAndTheLiar(t *testing.T) {
 
 	var terminal strings.Builder
 	result.Print(&terminal)
-	for _, text := range []string{terminal.String(), readFile(options.OutFolder, study.ReportFile)} {
+	for _, text := range []string{terminal.String(), readFile(options.OutFolder, results.ReportFile)} {
 		wantText(t, text, "horizontal protection level", "the error never leaves it", "camera", "blamed")
 	}
 }

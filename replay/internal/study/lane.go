@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/blackbox"
+	"github.com/sensorselector/sensor-selector/internal/record"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/internal/ros/cdr"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/node"
@@ -31,22 +33,19 @@ type lane struct {
 	score        *score
 	bounds       Budget // In force now. All sensors are only measured against them.
 	detections   []*faultWatch
-	picture      *picture // Nil if no picture of this run can be wanted.
+	detail       record.Detail
+	record       *record.Run
 
 	// For the main run only.
-	log       *nodeLog
-	incidents *incidents
-	output    *tickOutput
-	match     *Match
+	log   *nodeLog
+	files *results.Writer
+	now   time.Duration // Of the tick that is being published.
+	match *Match
 }
 
 // newLane returns a run that holds next to nothing until it starts.
-func newLane(s *study, variant Variant, pictured bool) *lane {
-	l := &lane{Variant: variant, study: s, baseliner: baseliner{source: s.truth}}
-	if pictured {
-		l.picture = newPicture(s.sensorNames())
-	}
-	return l
+func newLane(s *study, variant Variant, detail record.Detail) *lane {
+	return &lane{Variant: variant, study: s, baseliner: baseliner{source: s.truth}, detail: detail}
 }
 
 func (l *lane) start() error {
@@ -68,7 +67,7 @@ func (l *lane) start() error {
 	if err := l.startNode(l == s.main); err != nil {
 		return err
 	}
-	l.score = newScore(s.config, l.core.Weight())
+	l.score, l.record = newScore(len(s.config.Sensors), l.core.Weight()), record.New(&s.config.Scheduler, l.detail)
 	l.failuresTopic = l.core.Inputs()[0].Topic
 	return nil
 }
@@ -82,14 +81,15 @@ func (l *lane) startNode(isMain bool) error {
 	if isMain || l.faults != nil {
 		outputs.Selection = func(m *msgs.Selection) {
 			l.selection = m
-			l.output.publish(selectionTopic, m)
+			l.files.Output(l.now, m)
 		}
 	}
 	if isMain {
-		outputs.Integrity = func(m *msgs.Integrity) { l.output.publish(integrityTopic, m) }
-		outputs.Odometry = func(m *msgs.Odometry) { l.output.publish(odometryTopic, m) }
-		outputs.Diagnostics = func(m *msgs.DiagnosticArray) { l.output.publish(diagnosticsTopic, m) }
-		l.log, l.incidents = &nodeLog{}, &incidents{out: make([]spells, len(l.study.config.Sensors))}
+		outputs.Integrity = func(m *msgs.Integrity) { l.files.Output(l.now, m) }
+		outputs.IntegrityTerms = func(m *msgs.IntegrityTerms) { l.files.Output(l.now, m) }
+		outputs.Odometry = func(m *msgs.Odometry) { l.files.Output(l.now, m) }
+		outputs.Diagnostics = func(m *msgs.DiagnosticArray) { l.files.Output(l.now, m) }
+		l.log = &nodeLog{}
 		logger = slog.New(l.log)
 	}
 
@@ -130,6 +130,9 @@ func (l *lane) play(ctx context.Context, b *batch) error {
 func (l *lane) handle(e event, data []byte) {
 	source, message := l.study.sources[e.source], l.decoded[e.source]
 	topic := source.stream.Name
+	if source.use&asInput != 0 {
+		l.files.Serialized(topic, e.time, source.stream.Prototype, data)
+	}
 
 	switch {
 	case source.use&asSelection != 0:
@@ -176,28 +179,19 @@ func (l *lane) tick(t *tick) error {
 	if t.gapEnd > 0 {
 		l.core.ExcuseSilence(t.gapEnd)
 	}
-	l.output.beginTick(t.time)
+	l.now = t.time
 	decision := l.core.Tick(t.time)
 	if l.setsBaseline {
 		t.baseline = l.baseliner.baseline(t, decision)
 	}
 
-	position := inFrame(t.baseline.frame, decision.Estimate.Frame, decision.Estimate.Position)
-	integrity := l.integrityOf(t, decision, position)
-	l.score.add(t, decision, position)
-	l.score.addLevels(&t.baseline, &integrity)
-	l.score.integrity.Add(t.elapsed, decision.Estimate.Valid, &integrity)
-	if l.incidents != nil {
-		l.incidents.paused = l.incidents.paused || t.resumes
-		l.incidents.add(t.elapsed, decision)
-	}
+	recorded := l.recordOf(t, decision)
+	l.record.Add(&recorded)
+	l.score.add(t, &recorded)
 	for _, watch := range l.detections {
 		watch.follow(t.elapsed, decision)
 	}
-	if l.picture != nil {
-		l.picture.add(t, decision, position, &integrity, l.isOwnReference())
-	}
-	if err := l.output.endTick(t, decision, position, &integrity); err != nil {
+	if err := l.files.Tick(&recorded); err != nil {
 		return err
 	}
 

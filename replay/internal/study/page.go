@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/report"
 	"github.com/sensorselector/sensor-selector/scheduler"
 	"github.com/sensorselector/sensor-selector/selection"
+	"github.com/sensorselector/sensor-selector/sim/fault"
 )
 
 // page lays the result out as a report.
@@ -19,10 +19,12 @@ func (s *study) page(r *Result) *report.Report {
 	page := &report.Report{
 		Title:    filepath.Base(r.Recording),
 		Subtitle: fmt.Sprintf("%s · %v s · %d ticks", s.flight.Recording.Format, Figure(r.Seconds), r.Ticks),
-		Verdict:  r.Verdict, Notes: r.Notes, Warnings: r.Warnings,
+		Verdict:  r.Verdict, Notes: r.Notes, Advice: r.Advice, Warnings: r.Warnings,
 		Grade:   r.Grade,
-		Figures: s.figures(r), Sweeps: s.sweepCharts(r), Trades: r.trades(),
+		Figures: s.figures(r), Sweeps: s.sweepCharts(r), SweepReference: s.truth.name(), Trades: r.trades(),
+		Origin: s.Origin(r.Recording),
 	}
+	page.Origin.Parameters = s.config.YAML()
 
 	for _, i := range r.featured {
 		page.Views = append(page.Views, s.view(s.lanes[i], &r.Gaps))
@@ -35,7 +37,8 @@ func (s *study) page(r *Result) *report.Report {
 
 	policies := r.shortTable()
 	policies.Title = "Policies"
-	policies.Note = "Level: the median horizontal protection level. Position: the share of ticks that have one. " +
+	policies.Note = "RMS and max: the distance from " + s.truth.name() + ". " +
+		"Level: the median horizontal protection level. Position: the share of ticks that have one. " +
 		"LQG cost: what the estimate's uncertainty adds in a tick. " +
 		"NEES: 3 for an honest filter against ground truth."
 	page.Tables = []report.Table{r.checksTable(), r.faultsTable(), policies, r.sensorsTable()}
@@ -60,13 +63,18 @@ func (s *study) figures(r *Result) []report.Figure {
 
 	add("ticks with a position", main.Availability, main.Availability.percent())
 	if main.FromFixes != nil {
-		add("RMS from "+s.truth.gpsName+"'s fixes", main.FromFixes.RMS, main.FromFixes.RMS.String()+" m")
+		rms := s.main.score.fromAccepted.result().RMS
+		add("RMS distance from "+s.truth.acceptedFixes(), rms, rms.String()+" m")
 	} else {
-		add("RMS error", main.Error.RMS, main.Error.RMS.String()+" m")
-		add("largest error", main.Error.Max, main.Error.Max.String()+" m")
+		what := "distance from " + s.truth.name()
+		if s.truth.kind == groundTruth {
+			what = "error against " + s.truth.name()
+		}
+		add("RMS "+what, main.Error.RMS, main.Error.RMS.String()+" m")
+		add("largest "+what, main.Error.Max, main.Error.Max.String()+" m")
 	}
 	if a := r.Autopilot; a != nil {
-		add("horizontal RMS from the autopilot", a.HorizontalRMS, a.HorizontalRMS.String()+" m")
+		add("horizontal RMS distance from the autopilot", a.HorizontalRMS, a.HorizontalRMS.String()+" m")
 	}
 	add("horizontal protection level, median", main.medianLevel(), main.medianLevel().String()+" m")
 	add("sensor failures", 0, strconv.Itoa(main.failures()))
@@ -80,19 +88,22 @@ func (s *study) figures(r *Result) []report.Figure {
 }
 
 func (s *study) view(l *lane, gaps *Gaps) report.View {
-	l.picture.flush()
-	view := report.View{Name: l.describe(), Reference: s.truth.name(), Run: l.picture.run}
-	view.Integrity, view.Energy = l.score.integrity.Summary(), l.score.meter.Summary()
+	view := report.View{Name: l.describe(), Reference: s.truth.name(), Run: l.record}
 	for _, gap := range gaps.First {
 		view.Gaps = append(view.Gaps, report.Gap{Start: time.Duration(gap.Start * 1e9), End: time.Duration(gap.End * 1e9)})
 	}
 	if l.isOwnReference() {
-		view.Reference = "the fixes of " + cmp.Or(s.truth.gpsName, "a GPS, of which there are none")
+		view.Reference = s.truth.acceptedFixes()
 	}
-	for _, watch := range l.detections {
-		view.Faults = append(view.Faults, report.Fault{
-			Label: "injected " + watch.Fault, Sensors: []string{watch.Sensor}, Start: watch.start, End: watch.end,
-		})
+	for _, f := range s.faults {
+		if l.Failures != Injected || f.Kind == fault.Clear {
+			continue
+		}
+		drawn := report.Fault{Label: f.String(), Start: f.Start}
+		for _, sensor := range s.targets(f) {
+			drawn.End = max(drawn.End, s.faultEnd(f, sensor))
+		}
+		view.Faults = append(view.Faults, drawn)
 	}
 	return view
 }
@@ -169,7 +180,8 @@ func (r *Result) logTable() report.Table {
 		table.Note = fmt.Sprintf("These are its first %d lines.", maxLogLines)
 	}
 	for _, line := range r.Log {
-		table.Add(fmt.Sprintf("%.1f", float64(line.Seconds)), line.Level, line.Message)
+		at := float64(line.Seconds)
+		table.Rows = append(table.Rows, report.Row{Cells: []string{fmt.Sprintf("%.1f", at), line.Level, line.Message}, Link: report.TimeLink(at, at)})
 	}
 	return table
 }

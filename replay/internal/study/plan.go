@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/internal/record"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/scheduler"
 	"github.com/sensorselector/sensor-selector/selection"
@@ -221,7 +222,10 @@ func (s *study) makeLanes() error {
 
 	for _, variant := range variants {
 		// Only a run that the verdict may name needs pictures.
-		l := newLane(s, variant, s.inLeadingSweep(variant, main))
+		l := newLane(s, variant, record.FiguresOnly)
+		if s.inLeadingSweep(variant, main) {
+			l.detail = record.Sketch
+		}
 		if variant.isReference() {
 			s.reference = l
 		}
@@ -229,6 +233,7 @@ func (s *study) makeLanes() error {
 	}
 
 	s.main, s.reference.setsBaseline = s.lanes[0], true
+	s.main.detail = record.Full
 	if asFlown {
 		s.main.match = &Match{}
 	}

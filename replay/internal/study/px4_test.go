@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/internal/ulogtest"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -66,7 +67,7 @@ func TestTheAutopilotsEstimateIsShownUnaskedAndIsNoGroundTruth(t *testing.T) {
 		options.TruthTopic, options.OutFolder = topic, t.TempDir()
 		result := run(t, path, options)
 
-		wantText(t, readFile(options.OutFolder, study.ReportFile), "the autopilot&#39;s estimate")
+		wantText(t, readFile(options.OutFolder, results.ReportFile), "the autopilot&#39;s estimate")
 		if text := words(result) + result.Reference; strings.Contains(text, "truth") {
 			t.Errorf("against %q: %s", topic, text)
 		}

@@ -8,25 +8,16 @@ package study
 
 import (
 	"context"
-	"fmt"
 	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/sensorselector/sensor-selector/internal/staging"
+	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/sim/fault"
-)
-
-// The files that a replay writes.
-const (
-	TicksFile      = "ticks.csv"
-	TrajectoryFile = "trajectory.tum"
-	ResultsFile    = "results.mcap"
-	SummaryFile    = "summary.json"
-	ReportFile     = "report.html"
 )
 
 // Options say what to run and how to judge it. The zero value finds everything in the recording.
@@ -51,6 +42,9 @@ type Options struct {
 
 	OutFolder string                    // Empty writes no files.
 	Progress  func(messages, total int) // May be nil.
+
+	// The report names these as its origin, unless they are empty.
+	Command, Version string
 }
 
 // study is one replay: what all its runs share.
@@ -87,26 +81,36 @@ func Run(ctx context.Context, recorded *playback.Flight, options Options) (*Resu
 		return s.evaluate(ctx)
 	}
 
-	if err := s.checkOutFolder(); err != nil {
-		return nil, err
+	inputs := recorded.Recording.Files()
+	if s.truth.file != nil {
+		inputs = append(inputs, s.TruthTopic)
 	}
-	folder, err := staging.New(s.OutFolder)
+	files, err := results.New(s.OutFolder, s.config.Name, &s.config.Scheduler, inputs...)
 	if err != nil {
 		return nil, err
 	}
-	defer folder.Discard()
+	defer files.Discard()
 
-	if s.main.output, err = newTickOutput(folder, s.config); err != nil {
-		return nil, err
-	}
+	s.main.files = files
 	result, err := s.evaluate(ctx)
+	if err == nil {
+		err = files.Finish(ctx, s.page(result), result)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if err := s.writeResults(ctx, folder, result); err != nil {
-		return nil, fmt.Errorf("writing to %s: %w", s.OutFolder, err)
 	}
 	return result, nil
+}
+
+// Origin says how the report of a recording with these options was made.
+func (o *Options) Origin(recording string) report.Origin {
+	origin := report.Origin{
+		Version: o.Version, Command: o.Command, Paths: []string{recording, o.ParametersPath, o.FaultsPath, o.OutFolder},
+	}
+	if namesFile(o.TruthTopic) {
+		origin.Paths = append(origin.Paths, o.TruthTopic)
+	}
+	return origin
 }
 
 // play reads the recording once.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
 	"github.com/sensorselector/sensor-selector/internal/protection"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -63,7 +64,7 @@ func TestTheMetricsAgreeWithTheTicks(t *testing.T) {
 	}
 
 	var summary struct{ Reference string }
-	if err := json.Unmarshal([]byte(readFile(options.OutFolder, study.SummaryFile)), &summary); err != nil ||
+	if err := json.Unmarshal([]byte(readFile(options.OutFolder, results.SummaryFile)), &summary); err != nil ||
 		summary.Reference != "ground_truth" {
 		t.Errorf("the summary says %+v (%v)", summary, err)
 	}

@@ -1,12 +1,16 @@
 package study
 
 import (
+	"cmp"
+	"io"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/internal/results"
 )
 
 // Figure is a measured number. One that could not be measured is NaN, and null in JSON.
@@ -26,13 +30,7 @@ func (f Figure) orZero() Figure {
 func (f Figure) String() string  { return report.Number(float64(f)) }
 func (f Figure) percent() string { return report.Percent(float64(f)) }
 
-// seconds gives a time to a tenth of a second while that matters.
-func (f Figure) seconds() string {
-	if f < 9.95 {
-		return strconv.FormatFloat(float64(f), 'f', 1, 64) + " s"
-	}
-	return strconv.FormatFloat(float64(f), 'f', 0, 64) + " s"
-}
+func (f Figure) seconds() string { return report.Duration(time.Duration(f * Figure(time.Second))) }
 
 // MarshalJSON implements json.Marshaler.
 func (f Figure) MarshalJSON() ([]byte, error) {
@@ -67,6 +65,7 @@ type Result struct {
 	Sensors  []SensorSource `json:"sensors"`
 	Runs     []RunResult    `json:"runs"` // The first is the main run.
 	Notes    []string       `json:"notes"`
+	Advice   []string       `json:"advice"` // What to do.
 	Warnings []string       `json:"warnings"`
 	Log      []LogLine      `json:"log"` // Of the main run.
 
@@ -138,7 +137,7 @@ type Usage struct {
 	Switches     int    `json:"switches"`
 	EnergyJoules Figure `json:"energy_j"` // Its own: a landmark's does not hold its camera's.
 
-	// How long it was off though it could have run, in stretches of minRest or more.
+	// How long it was off though it could have run, in stretches of 2 s or more.
 	RestSeconds Figure `json:"rest_s"`
 	LongestRest Figure `json:"longest_rest_s"`
 }
@@ -148,10 +147,18 @@ const minCoverage = 0.9
 
 func (r *RunResult) lost() bool { return !(r.Coverage >= minCoverage) }
 
+// limitHeld is NaN for a run that had no limit.
+func (r *RunResult) limitHeld() float64 { return *cmp.Or(r.Integrity.LimitHeld, new(math.NaN())) }
+
+func (r *RunResult) medianLevel() Figure { return Figure(r.Integrity.Horizontal.TypicalMeters()) }
+
+// WriteJSON writes the result as summary.json has it.
+func (r *Result) WriteJSON(out io.Writer) error { return results.WriteJSON(out, r) }
+
 func (s *study) result(gaps Gaps) *Result {
 	r := &Result{
 		Recording: s.flight.Recording.Path, Reference: string(s.truth.kind), Autopilot: s.autopilotResult(),
-		Seconds: s.main.score.lastElapsed.Seconds(), Ticks: s.main.score.ticks, Match: s.main.match, Gaps: gaps,
+		Seconds: s.main.record.Elapsed.Seconds(), Ticks: s.main.record.Ticks, Match: s.main.match, Gaps: gaps,
 		Warnings: append([]string{}, s.warnings...), Log: append([]LogLine{}, s.main.log.lines...),
 	}
 	if topic := s.truth.topic(); topic != nil {
@@ -171,7 +178,7 @@ func (s *study) result(gaps Gaps) *Result {
 	}
 
 	for _, l := range s.lanes {
-		run := l.score.result(l.Variant)
+		run := l.score.result(l.Variant, l.record)
 		if l.isOwnReference() {
 			run.FromFixes = new(l.score.fromFixes.result())
 			run.NEES, run.WithinThreeSigma, run.RealizedLQGCost = unknown, unknown, unknown
@@ -184,6 +191,5 @@ func (s *study) result(gaps Gaps) *Result {
 
 	s.Limits.check(r)
 	s.conclude(r)
-	r.Grade = s.grade(r)
 	return r
 }

@@ -5,35 +5,15 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
+
+	"github.com/sensorselector/sensor-selector/internal/report"
 )
 
 const (
-	// A sensor that is off for less than this at a stretch has given up its slot, and saved no power.
-	minRest = 2 * time.Second
-
-	// One that rests for less than the first share of the flight is needed, and for more than the second, idle.
+	// A sensor that rests for less than the first share of the flight is needed, and for more than the second, idle.
 	neededShare = 0.1
 	idleShare   = 0.99
 )
-
-// rests sums up the stretches for which a sensor that could have run was switched off.
-type rests struct{ current, total, longest time.Duration }
-
-func (r *rests) add(step time.Duration, resting bool) {
-	if !resting {
-		r.current = 0
-		return
-	}
-	before := r.current
-	if r.current += step; r.current < minRest {
-		return
-	}
-	if r.total += step; before < minRest {
-		r.total += before
-	}
-	r.longest = max(r.longest, r.current)
-}
 
 // sweep returns the runs of the leading policy at the main β, in order of α, up to the one with all sensors.
 func (s *study) sweep(r *Result, failures Failures) (runs []int) {
@@ -153,16 +133,16 @@ func restClause(sensors []Usage, flightSeconds float64) string {
 
 	switch {
 	case len(idle) > 0:
-		rested = slices.Insert(rested, 0, list(idle, "and")+" could have been off throughout")
+		rested = slices.Insert(rested, 0, report.List(idle, "and")+" could have been off throughout")
 	case len(rested) > 0:
 		rested[0] = strings.Replace(rested[0], " ", " could have been off ", 1)
 	default:
 		return "no sensor could have been off for long, though they could have taken turns"
 	}
 	if len(needed) == 0 {
-		return list(rested, "and")
+		return report.List(rested, "and")
 	}
-	return fmt.Sprintf("%s, with %s left on", list(rested, "and"), list(needed, "and"))
+	return fmt.Sprintf("%s, with %s left on", report.List(rested, "and"), report.List(needed, "and"))
 }
 
 // witnessesLost names the price of a run that its error does not show.
@@ -178,7 +158,7 @@ func witnessesLost(run, all *RunResult) string {
 	if len(causes) == 0 {
 		return ""
 	}
-	return ", and at times takes away the witness of " + list(causes, "and")
+	return ", and at times takes away the witness of " + report.List(causes, "and")
 }
 
 // attackSentence answers: how many sensors does it take to survive the worst failures?

@@ -2,85 +2,47 @@ package study
 
 import (
 	"math"
-	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/sensorselector/sensor-selector/internal/energy"
 	"github.com/sensorselector/sensor-selector/internal/protection"
-	"github.com/sensorselector/sensor-selector/node"
+	"github.com/sensorselector/sensor-selector/internal/record"
 	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
-// score adds up the metrics of one run in constant memory.
+// score adds up, in constant memory, the metrics that compare runs. The rest is in the run's record.
 type score struct {
-	config *node.Config
 	weight [6][6]float64 // Θ
 
-	ticks, valid    int // All ticks, and those with an estimate.
+	valid           int // The ticks with an estimate.
 	wanted, covered int // Ticks in which all sensors would be scored, and those of them in which this run is.
 	leveled, kept   int // Ticks in which all sensors have a protection level, and those of them in which this run keeps it.
 	errors          errorSums
+	fromAccepted    errorSums // Only the fixes that the report draws.
 	fromFixes       errorSums
 	autopilot       autopilotScore
-	integrity       protection.Tally
 	withinEnvelope  int
 	nees            float64
 	expectedCost    float64
 	realizedCost    float64
 	resets          int
-
-	lastElapsed time.Duration
-	lastWatts   float64
-	meter       energy.Meter
-	sensors     []sensorScore
-	devices     []deviceScore
+	sensors         []sensorScore
 }
 
 type sensorScore struct {
-	usage
 	failed                   bool
 	failedTicks, failures    int
 	fused, fusedBeforeResets uint64
 }
 
-type deviceScore struct {
-	usage
-	scheduler.Device
-}
-
-// usage follows something that is switched: a sensor, a camera or a radio.
-type usage struct {
-	on             bool
-	ticks, onTicks int
-	switches       int
-	onTime         time.Duration
-	rests          rests
-}
-
-// add takes in the step up to a tick, and what that tick decides.
-func (u *usage) add(step time.Duration, on, couldRun bool) {
-	if u.on {
-		u.onTime += step
-	}
-	u.rests.add(step, !u.on && couldRun)
-	if on != u.on && u.ticks > 0 {
-		u.switches++
-	}
-	if u.on, u.ticks = on, u.ticks+1; on {
-		u.onTicks++
-	}
-}
-
-func (u *usage) result(name string, watts float64) Usage {
+func usageOf(u *record.Usage, ticks int) Usage {
 	result := Usage{
-		Name: name, Duty: per(u.onTicks, u.ticks), Switches: u.switches, EnergyJoules: unknown,
-		RestSeconds: Figure(u.rests.total.Seconds()), LongestRest: Figure(u.rests.longest.Seconds()),
+		Name: u.Name, Duty: per(u.OnTicks, ticks), Switches: u.Switches, EnergyJoules: unknown,
+		RestSeconds: Figure(u.Rest.Seconds()), LongestRest: Figure(u.LongestRest.Seconds()),
 	}
-	if watts > 0 {
-		result.EnergyJoules = Figure(watts * u.onTime.Seconds())
+	if u.Watts > 0 {
+		result.EnergyJoules = Figure(u.Joules())
 	}
 	return result
 }
@@ -91,12 +53,8 @@ type errorSums struct {
 	worst, last                        float64
 }
 
-func newScore(config *node.Config, weight mat.Symmetric) *score {
-	s := &score{config: config, sensors: make([]sensorScore, len(config.Sensors))}
-	s.meter.AllOnWatts = energy.AllOnWatts(&config.Scheduler)
-	for _, device := range config.Scheduler.Devices() {
-		s.devices = append(s.devices, deviceScore{Device: device})
-	}
+func newScore(sensors int, weight mat.Symmetric) *score {
+	s := &score{sensors: make([]sensorScore, sensors)}
 	for row := range 6 {
 		for column := range 6 {
 			s.weight[row][column] = weight.At(row, column)
@@ -105,10 +63,11 @@ func newScore(config *node.Config, weight mat.Symmetric) *score {
 	return s
 }
 
-// add scores one tick. The position is the decision's, in the frame of the baseline.
-func (s *score) add(t *tick, d *scheduler.Decision, position r3.Vec) {
-	s.addSensors(t.elapsed, d)
-	s.ticks++
+// add scores one tick.
+func (s *score) add(t *tick, recorded *record.Tick) {
+	d, position := recorded.Decision, recorded.Position
+	s.addSensors(d)
+	s.addLevels(&t.baseline, recorded.Integrity())
 	for _, event := range d.Events {
 		if event.Kind == scheduler.FilterReset {
 			s.resets++
@@ -135,6 +94,9 @@ func (s *score) add(t *tick, d *scheduler.Decision, position r3.Vec) {
 	if t.baseline.hasFix {
 		s.fromFixes.add(r3.Sub(position, t.baseline.fix))
 	}
+	if t.baseline.hasFix && recorded.Compared.Known {
+		s.fromAccepted.add(r3.Sub(position, recorded.Compared.Vec))
+	}
 	if t.baseline.known {
 		s.addError(r3.Sub(position, t.baseline.position), r3.Sub(d.Estimate.Velocity, t.baseline.velocity),
 			&d.Estimate.Covariance)
@@ -145,12 +107,12 @@ func (s *score) add(t *tick, d *scheduler.Decision, position r3.Vec) {
 const levelGrowth = 2
 
 // addLevels counts a level under the run's own limit as kept too, since the user has asked for no more.
-func (s *score) addLevels(b *baseline, integrity *protection.Tick) {
+func (s *score) addLevels(b *baseline, integrity protection.Tick) {
 	if b.levelMeters == [2]float64{} {
 		return
 	}
 	s.leveled++
-	for plane, own := range [...]*protection.PlaneTick{&integrity.Horizontal, &integrity.Vertical} {
+	for plane, own := range integrity.Planes() {
 		isKept := own.HasLevel && own.LevelMeters <= max(levelGrowth*b.levelMeters[plane], own.LimitMeters)
 		if b.levelMeters[plane] > 0 && !isKept {
 			return
@@ -159,20 +121,9 @@ func (s *score) addLevels(b *baseline, integrity *protection.Tick) {
 	s.kept++
 }
 
-func (s *score) addSensors(elapsed time.Duration, d *scheduler.Decision) {
-	step := min(elapsed-s.lastElapsed, maxSilence)
-	s.meter.Add(step, s.lastWatts)
-	s.lastElapsed, s.lastWatts = elapsed, d.PowerWatts
-
-	for i := range s.devices {
-		// A camera that is off because it would see nothing saves as much as any other.
-		couldRun := slices.ContainsFunc(s.devices[i].Sensors, func(i int) bool { return !d.Sensors[i].State.Failed() })
-		s.devices[i].add(step, d.Devices[i].Active, couldRun)
-	}
+func (s *score) addSensors(d *scheduler.Decision) {
 	for i := range s.sensors {
 		sensor, status := &s.sensors[i], &d.Sensors[i]
-		sensor.add(step, status.Active, status.State == scheduler.Usable)
-
 		if status.State.Failed() && !sensor.failed {
 			sensor.failures++
 		}
@@ -242,32 +193,32 @@ func per[N int | float64](sum N, count int) Figure {
 	return Figure(float64(sum) / float64(count))
 }
 
-func (s *score) result(variant Variant) RunResult {
+func (s *score) result(variant Variant, run *record.Run) RunResult {
 	scored := s.errors.count
 	result := RunResult{
 		Variant: variant, Error: s.errors.result(),
-		Availability: per(s.valid, s.ticks), Coverage: per(s.covered, s.wanted), LevelKept: per(s.kept, s.leveled),
+		Availability: per(s.valid, run.Ticks), Coverage: per(s.covered, s.wanted), LevelKept: per(s.kept, s.leveled),
 		LQGCost: per(s.expectedCost, s.valid), RealizedLQGCost: per(s.realizedCost, scored),
 		NEES: per(s.nees, scored), WithinThreeSigma: per(s.withinEnvelope, scored),
-		Resets: s.resets, EnergyJoules: unknown, Energy: s.meter.Summary(), Integrity: s.integrity.Summary(),
+		Resets: s.resets, EnergyJoules: unknown, Energy: run.Energy.Summary(), Integrity: run.Integrity.Summary(),
 	}
-	if s.meter.AllOnWatts > 0 {
-		result.EnergyJoules = Figure(s.meter.Joules())
+	if run.Energy.AllOnWatts > 0 {
+		result.EnergyJoules = Figure(run.Energy.Joules())
 	}
 	result.Unwitnessed = unwitnessed(&result.Integrity)
 
 	onTicks := 0
 	for i, sensor := range s.sensors {
-		onTicks += sensor.onTicks
-		result.Switches += sensor.switches
+		onTicks += run.Sensors[i].OnTicks
+		result.Switches += run.Sensors[i].Switches
 		result.Sensors = append(result.Sensors, SensorResult{
-			Usage:    sensor.result(s.config.Sensors[i].Name, s.config.Sensors[i].PowerWatts),
-			Failures: sensor.failures, FailedShare: per(sensor.failedTicks, s.ticks), Fused: sensor.fused + sensor.fusedBeforeResets,
+			Usage:    usageOf(&run.Sensors[i], run.Ticks),
+			Failures: sensor.failures, FailedShare: per(sensor.failedTicks, run.Ticks), Fused: sensor.fused + sensor.fusedBeforeResets,
 		})
 	}
-	for _, device := range s.devices {
-		result.Devices = append(result.Devices, device.result(device.Name, device.PowerWatts))
+	for _, device := range run.Devices {
+		result.Devices = append(result.Devices, usageOf(&device, run.Ticks))
 	}
-	result.MeanActive = per(onTicks, s.ticks)
+	result.MeanActive = per(onTicks, run.Ticks)
 	return result
 }

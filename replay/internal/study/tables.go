@@ -93,6 +93,7 @@ func (r *Result) sensorsTable() report.Table {
 	main := &r.Runs[0]
 	table := report.Table{
 		Title: "Each sensor (" + main.describe() + ")",
+		Note:  "Duty cycle: the share of ticks in which it was on, probes included. Out: the share in which it was excluded.",
 		Columns: columns([]string{"sensor", "topic"},
 			"duty cycle", "switches", "readings fused", "failures", "out", "energy (Wh)"),
 	}
@@ -117,14 +118,12 @@ func (r *Result) faultsTable() report.Table {
 		Columns: columns([]string{"fault", "sensor", "outcome"}, "start (s)", "to detect (s)", "to recover (s)"),
 	}
 	for _, d := range r.Runs[0].Detections {
-		table.Rows = append(table.Rows, report.Row{Missed: d.Outcome == Undetected, Cells: []string{
-			d.Fault,
-			d.Sensor,
-			string(d.Outcome),
-			Figure(d.StartSeconds).String(),
-			d.DetectSeconds.String(),
-			d.RecoverSeconds.String(),
-		}})
+		table.Rows = append(table.Rows, report.Row{
+			Cells: []string{
+				d.Fault, d.Sensor, string(d.Outcome), Figure(d.StartSeconds).String(), d.DetectSeconds.String(), d.RecoverSeconds.String(),
+			},
+			Link: report.TimeLink(d.StartSeconds, d.StartSeconds+float64(d.DetectSeconds.orZero())), Missed: d.Outcome == Undetected,
+		})
 	}
 	return table
 }
@@ -142,6 +141,9 @@ func (r *Result) checksTable() report.Table {
 func (r *Result) Print(out io.Writer) {
 	for _, sentence := range append([]string{r.Verdict}, r.Notes...) {
 		fmt.Fprintln(out, printable.Line(sentence))
+	}
+	for _, sentence := range r.Advice {
+		fmt.Fprintln(out, "What to do:", printable.Line(sentence))
 	}
 	suspects := report.SuspectsTable(&r.Runs[0].Integrity)
 	suspects.Rows = suspects.Rows[:min(len(suspects.Rows), shortRows)]

@@ -33,6 +33,7 @@ type truthSource struct {
 	file     *truthfile.Track // In the place of a stream.
 	label    string           // The name of the topic or of the file.
 	gpsName  string
+	gpsIndex int
 	gpsFrame string // Set if it shares its topic.
 	latency  time.Duration
 
@@ -59,6 +60,8 @@ func (t *truthSource) name() string {
 		return "the all-sensors estimate"
 	}
 }
+
+func (t *truthSource) acceptedFixes() string { return t.gpsName + "'s accepted fixes" }
 
 func (t *truthSource) sentence() string {
 	switch t.kind {
@@ -167,7 +170,7 @@ func (s *study) useAllSensors() {
 	for i, sensor := range s.config.Sensors {
 		if stream := s.fixesOf(&sensor); stream != nil {
 			s.truth.stream, s.truth.gpsName, s.truth.latency = stream, sensor.Name, s.config.Scheduler.Sensors[i].Latency
-			s.truth.gpsFrame, s.truth.label = sensor.Frame, stream.Topic.Name
+			s.truth.gpsIndex, s.truth.gpsFrame, s.truth.label = i, sensor.Frame, stream.Topic.Name
 			s.addSource(stream, asTruth)
 			return
 		}

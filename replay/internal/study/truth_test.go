@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
-	"github.com/sensorselector/sensor-selector/replay/internal/study"
+	"github.com/sensorselector/sensor-selector/internal/results"
 )
 
 func TestTruthFromAFileScoresAsTheSameTruthFromATopic(t *testing.T) {
@@ -43,12 +43,12 @@ func TestTheTrajectoryHasEachPositionAndServesAsTruth(t *testing.T) {
 			want = append(want, tick["time"])
 		}
 	}
-	lines := strings.Split(strings.TrimSpace(readFile(options.OutFolder, study.TrajectoryFile)), "\n")
+	lines := strings.Split(strings.TrimSpace(readFile(options.OutFolder, results.TrajectoryFile)), "\n")
 	if len(lines) != len(want) || !strings.HasPrefix(lines[7], want[7]+" ") || len(strings.Split(lines[7], " ")) != 8 {
 		t.Fatalf("%d lines for %d positions, such as %q", len(lines), len(want), lines[7])
 	}
 
-	options.TruthTopic = filepath.Join(options.OutFolder, study.TrajectoryFile)
+	options.TruthTopic = filepath.Join(options.OutFolder, results.TrajectoryFile)
 	if _, err := try(t.Context(), path, options); err == nil || !strings.Contains(err.Error(), "would replace") {
 		t.Errorf("writing over the truth gave %v", err)
 	}

@@ -22,12 +22,19 @@ func (s *study) conclude(r *Result) {
 		sentences = append(sentences, r.Match.sentence())
 	}
 
-	r.featured = []int{0}
+	story := s.story()
+	r.featured, r.Grade, r.Advice = []int{0}, story.Grade(r.Passed), []string{}
+	if len(s.complaints()) > 0 {
+		r.Advice = append(r.Advice, "Check the GPS antenna's view of the sky, and look for a transmitter near it or near the route.")
+	}
+	if r.Runs[0].Failures != Attacked {
+		r.Advice = append(r.Advice, story.Advice(r.Runs[0].Failures == Injected)...)
+	}
 	if reference := &r.Runs[slices.Index(s.lanes, s.reference)]; reference.Availability > 0 {
 		if !s.isScored() {
 			sentences = append(sentences, s.unscoredSentence())
 		}
-		sentences = append(sentences, s.whatHappened(&r.Runs[0])...)
+		sentences = append(sentences, s.whatHappened(&r.Runs[0], story)...)
 		sentences = slices.Concat(sentences, report.DescribeEnergy(r.Runs[0].Energy), report.DescribeLimit(&r.Runs[0].Integrity))
 		sentences = append(sentences, witnessSentence(reference.Unwitnessed))
 		sentences = append(sentences, report.DescribeLevels(&r.Runs[0].Integrity)...)
@@ -54,57 +61,41 @@ func (s *study) conclude(r *Result) {
 	r.Verdict, r.Notes = sentences[0], append([]string{}, sentences[1:]...)
 }
 
-func (s *study) grade(r *Result) report.Grade {
-	in, integrity := s.main.incidents, &r.Runs[0].Integrity
-	switch {
-	case !r.Passed || !in.started || in.lost.count > 0 || integrity.Horizontal.TicksOutside+integrity.Vertical.TicksOutside > 0:
-		return report.Failed
-	case len(s.troubles())+len(in.warnings) > 0:
-		return report.Degraded
-	default:
-		return report.Clean
-	}
-}
-
-// whatHappened tells of the main run. What went wrong by itself comes first, and what was asked for before the rest.
-func (s *study) whatHappened(main *RunResult) (sentences []string) {
+// whatHappened tells of the main run. What went wrong comes first, and otherwise what was asked for.
+func (s *study) whatHappened(main *RunResult, story *report.Story) (sentences []string) {
 	if main.Failures == Attacked { // There is a failure in every tick.
 		return []string{s.runSentence(main)}
 	}
 
-	troubles := s.troubles()
 	opening := "On this flight "
 	if main.Failures == Injected {
 		opening = "In that run "
 	} else if s.flight.Recorder != nil && !s.repeatsFlight() {
 		opening = "In the replay "
 	}
-	warnings := s.main.incidents.warnings
-	flawless := len(troubles)+len(warnings) == 0
-	switch {
-	case len(troubles) == 0 && len(warnings) > 0:
-		sentences = []string{fmt.Sprintf("%sthe position held, but at %s the node warned: %s.",
-			opening, secondsOf(warnings[0].start), warnings[0].cause)}
-		warnings = warnings[1:]
-	case len(troubles) == 0:
+	in := s.main.record.Incidents
+	warnings := in.Warnings
+	flawless := story.IsEmpty() && len(warnings) == 0
+	switch sentences = story.Sentences(opening); {
+	case flawless:
 		sentences = []string{fmt.Sprintf("%sno sensor was found at fault, and the position held from %s to the end.",
-			opening, secondsOf(s.main.incidents.firstFix))}
-	case len(troubles) <= 2:
-		sentences = []string{opening + strings.Join(troubles, ", and ") + "."}
-	default:
-		sentences = []string{opening + strings.Join(troubles[:2], ", and ") + ".", "Also, " + list(troubles[2:], "and") + "."}
+			opening, report.Duration(in.FirstFix))}
+	case story.IsEmpty():
+		sentences = []string{fmt.Sprintf("%sthe position held, but at %s the node warned: %s.",
+			opening, report.Duration(warnings[0].Elapsed), warnings[0].Words)}
+		warnings = warnings[1:]
 	}
 	for _, warning := range warnings {
-		sentences = append(sentences, fmt.Sprintf("At %s the node warned: %s.", secondsOf(warning.start), warning.cause))
+		sentences = append(sentences, fmt.Sprintf("At %s the node warned: %s.", report.Duration(warning.Elapsed), warning.Words))
 	}
-	sentences = append(sentences, s.main.incidents.groundSentence())
+	sentences = append(sentences, s.groundSentence())
 
 	switch {
-	case !s.main.incidents.started:
+	case !in.Started:
 		return []string{s.runSentence(main)}
 	case main.FromFixes != nil:
 		return sentences
-	case main.Failures == Injected || main.lost() || flawless && !main.isReference():
+	case story.IsEmpty() && (main.Failures == Injected || main.lost()) || flawless && !main.isReference():
 		return append([]string{s.runSentence(main)}, sentences...)
 	default:
 		return append(sentences, s.runSentence(main))

@@ -1,6 +1,8 @@
 package study_test
 
 import (
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -8,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/bagtest"
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/replay/internal/study"
 )
@@ -116,4 +119,25 @@ func TestSensorsThatStopLongBeforeTheRecordingDidNotHoldToTheEnd(t *testing.T) {
 		})
 		wantText(t, run(t, path, study.Options{}).Verdict, want)
 	}
+}
+
+func TestAFarSpoofSetsNoScaleOfTheReport(t *testing.T) {
+	path := bagtest.Write(t, func(bag *bagtest.Bag) {
+		for elapsed := time.Duration(0); elapsed < 12*time.Second; elapsed += 200 * time.Millisecond {
+			now, at := bagtest.Start+elapsed, r3.Vec{X: elapsed.Seconds()}
+			if elapsed >= 6*time.Second && elapsed < 8*time.Second {
+				at.X += 300e3
+			}
+			bag.Add("/fix", now, bagtest.Fix(now, at))
+		}
+	})
+	out := t.TempDir()
+	result := run(t, path, study.Options{Policies: []string{study.AllSensors}, OutFolder: out, Command: "the command", Version: "v9"})
+
+	page := readFile(out, results.ReportFile)
+	if far := regexp.MustCompile(`<text class="[xy]"[^>]*>-?\d{4,}`).FindString(page); far != "" || !(result.Runs[0].FromFixes.Max > 200e3) {
+		t.Errorf("an axis has %q, and the fixes are up to %v m away", far, result.Runs[0].FromFixes.Max)
+	}
+	wantText(t, page, "flight.mcap", "the command", "v9", "gps0.topic")
+	refuseText(t, page, filepath.Dir(path), out)
 }

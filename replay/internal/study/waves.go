@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/sensorselector/sensor-selector/internal/record"
 	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
@@ -50,7 +51,7 @@ func (s *study) evaluate(ctx context.Context) (*Result, error) {
 		reference := s.reference
 		if i > 0 {
 			runtime.GC() // Or the last wave would stay until the heap has doubled.
-			reference = newLane(s, reference.Variant, false)
+			reference = newLane(s, reference.Variant, record.FiguresOnly)
 			reference.setsBaseline = true
 		}
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sensorselector/sensor-selector/internal/protection"
+	"github.com/sensorselector/sensor-selector/internal/report"
 )
 
 // A cause that is alone for less than the first share of the flight is not worth a word, and one that is alone
@@ -28,7 +29,7 @@ type Unwitnessed struct {
 
 func unwitnessed(integrity *protection.Summary) []Unwitnessed {
 	result := []Unwitnessed{}
-	for plane, unchecked := range [2][]protection.Unchecked{integrity.Horizontal.Unchecked, integrity.Vertical.Unchecked} {
+	for plane, unchecked := range [2][]protection.CauseShare{integrity.Horizontal.Unchecked, integrity.Vertical.Unchecked} {
 		for _, u := range unchecked {
 			if name := [2]string{"horizontal", "vertical"}[plane]; u.Share >= rarelyAlone {
 				result = append(result, Unwitnessed{u.Cause, name, Figure(u.Share), planeNames[plane]})
@@ -58,10 +59,10 @@ func witnessSentence(all []Unwitnessed) string {
 				planes = append(planes, fmt.Sprintf("%s of the time in %s", u.Share.percent(), u.what))
 			}
 		}
-		clauses = append(clauses, cause+" "+list(planes, "or"))
+		clauses = append(clauses, cause+" "+report.List(planes, "or"))
 	}
-	if len(clauses) > maxNamed {
-		clauses = append(clauses[:maxNamed-1], fmt.Sprintf("%d more causes", len(clauses)-maxNamed+1))
+	if len(clauses) > report.MaxNamed {
+		clauses = append(clauses[:report.MaxNamed-1], fmt.Sprintf("%d more causes", len(clauses)-report.MaxNamed+1))
 	}
 	return "There is no witness for " + strings.Join(clauses, ", nor for ") + ": a slow lie there would go unseen."
 }

@@ -11,7 +11,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sensorselector/sensor-selector/internal/results"
 	"github.com/sensorselector/sensor-selector/internal/ros"
+	"github.com/sensorselector/sensor-selector/scheduler"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
 	"github.com/sensorselector/sensor-selector/sim/internal/rig"
@@ -25,12 +27,14 @@ type Plan struct {
 	Scenario   *scenario.Scenario
 	Design     *rig.Design // It may have more sensors than the selector.
 	Selector   injector.Selector
+	Config     *scheduler.Config // The selector's.
 	TickPeriod time.Duration
 	Phases     []Phase // At least the one in which the flight starts.
 	AllOnWatts float64 // Zero if no power is given.
 
-	Speed    float64   // The most simulated seconds in a real one. Zero is no limit.
-	Progress io.Writer // For the timeline.
+	Speed    float64         // The most simulated seconds in a real one. Zero is no limit.
+	Progress io.Writer       // For the timeline.
+	Files    *results.Writer // Nil writes none.
 }
 
 // CheckCriteria refuses a criterion that the flight could not measure.
@@ -105,7 +109,11 @@ func (f *Flight) Fly(ctx context.Context, simulator vehicle.Simulator) (*Log, er
 			return nil, err
 		}
 		if tick != nil {
-			timeline.print(log.add(tick))
+			entry, err := log.add(tick)
+			if err != nil {
+				return nil, err
+			}
+			timeline.print(entry)
 			if err := f.followPhases(ctx, log.itinerary.due(f.link.nextTick, positionOf(tick.estimate))); err != nil {
 				return nil, err
 			}
@@ -125,6 +133,7 @@ func (f *Flight) exchange(ctx context.Context, frame vehicle.Frame, sensors *rig
 	}
 	for _, reading := range sensors.Sense(frame, command, f.link.selection.Active) {
 		if output, fitted := f.link.outputs[reading.Topic]; fitted {
+			f.plan.Files.Message(reading.Topic, frame.Time, reading.Message)
 			if err := output.Publish(reading.Message); err != nil {
 				return nil, err
 			}

@@ -1,14 +1,10 @@
 package flight
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/sim/internal/pilot"
 	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
@@ -16,7 +12,6 @@ import (
 
 // integrityLog follows what the node says of its integrity, and what the pilot's orders make of that.
 type integrityLog struct {
-	tally    protection.Tally
 	caution  pilot.Caution
 	suspects []string
 
@@ -24,28 +19,14 @@ type integrityLog struct {
 	waitingHeight float64 // [m] The true one, at that time.
 }
 
-// add fills in the entry's integrity, and adds the news to its events.
-func (l *integrityLog) add(m *msgs.Integrity, phase *Phase, e *entry) {
-	miss := r3.Sub(e.Estimate, e.Reference)
-	plane := func(p *msgs.Protection, errorMeters, limitMeters float64) protection.PlaneTick {
-		return protection.PlaneTick{
-			HasLevel: p.Available, LevelMeters: p.Level, HasError: e.HasEstimate, ErrorMeters: errorMeters,
-			Unchecked: p.Unchecked, DisagreementMeters: p.Disagreement, LimitMeters: limitMeters,
-		}
-	}
-	e.Integrity = protection.Tick{
-		Horizontal: plane(&m.Horizontal, horizontal(miss), phase.HorizontalLimitMeters),
-		Vertical:   plane(&m.Vertical, math.Abs(miss.Z), phase.VerticalLimitMeters),
-		Suspects:   m.Suspects,
-	}
-	l.tally.Add(e.Time, e.HasEstimate, &e.Integrity)
-
+// add adds the news to the entry's events.
+func (l *integrityLog) add(m *msgs.Integrity, e *entry) {
 	if !slices.Equal(l.suspects, m.Suspects) {
 		l.suspects, e.events = m.Suspects, append(e.events, describeSuspects(m.Suspects))
 	}
 	wasWaiting := l.caution.Waiting()
 	if l.caution.Observe(m); l.caution.Waiting() != wasWaiting {
-		l.waitingSince, l.waitingHeight = e.Time, e.Reference.Z
+		l.waitingSince, l.waitingHeight = e.Elapsed, e.Reference.Z
 		e.events = append(e.events, describePilot(&l.caution))
 	}
 }

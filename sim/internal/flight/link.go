@@ -22,17 +22,37 @@ const patience = time.Minute // For the nodes to find each other, or to answer o
 
 // tick is all that is known of one tick once the next has begun.
 type tick struct {
-	time                 time.Duration
-	phase                int // An index into the plan's.
-	truth                vehicle.State
-	stamp                msgs.Time // Of the selection.
-	active, bait, failed []string
-	removed              []string // Of the active ones, as the next selection tells.
+	time    time.Duration
+	phase   int // An index into the plan's.
+	truth   vehicle.State
+	faults  []string // Those that run, in words.
+	removed []string // Of the active sensors, as the next selection tells.
 
-	faults    []string          // Those that run, in words.
-	estimate  *msgs.Odometry    // Nil if the node had none.
-	integrity *msgs.Integrity   // Nil if it was lost.
-	reasons   map[string]string // The latest diagnostic message of each sensor.
+	// What the node published. All but the selection are nil if it did not.
+	selection   *msgs.Selection
+	estimate    *msgs.Odometry
+	integrity   *msgs.Integrity
+	terms       *msgs.IntegrityTerms
+	diagnostics *msgs.DiagnosticArray
+}
+
+// stamped keeps the messages of one topic by their stamps, until their tick is over.
+type stamped[M any] map[msgs.Time]*M
+
+func (s stamped[M]) take(stamp msgs.Time) *M {
+	m := s[stamp]
+	delete(s, stamp)
+	return m
+}
+
+// clone copies a message that its subscription will reuse.
+func clone[M any, P interface {
+	*M
+	msgs.Message
+}](reused P) *M {
+	copied := P(new(M))
+	_ = cdr.Unmarshal(cdr.Append(nil, reused), copied) // It reads what it writes.
+	return copied
 }
 
 // link is the simulator's publishers and subscriptions.
@@ -52,9 +72,10 @@ type link struct {
 	command   msgs.AccelStamped
 
 	// What the node said besides, by its stamp. It may come before or after the selection.
-	estimates   map[msgs.Time]*msgs.Odometry
-	integrities map[msgs.Time]*msgs.Integrity
-	reasons     map[msgs.Time]map[string]string
+	estimates   stamped[msgs.Odometry]
+	integrities stamped[msgs.Integrity]
+	terms       stamped[msgs.IntegrityTerms]
+	diagnostics stamped[msgs.DiagnosticArray]
 
 	nextTick time.Duration
 	phase    int // Of the next tick.
@@ -64,8 +85,8 @@ type link struct {
 func newLink(node *ros.Node, selector injector.Selector, tickPeriod time.Duration) (*link, error) {
 	l := &link{
 		node: node, tickPeriod: tickPeriod, nextTick: tickPeriod, outputs: map[string]*ros.Publisher{},
-		estimates: map[msgs.Time]*msgs.Odometry{}, reasons: map[msgs.Time]map[string]string{},
-		integrities: map[msgs.Time]*msgs.Integrity{},
+		estimates: stamped[msgs.Odometry]{}, integrities: stamped[msgs.Integrity]{},
+		terms: stamped[msgs.IntegrityTerms]{}, diagnostics: stamped[msgs.DiagnosticArray]{},
 	}
 	var errs []error
 	keep := func(input *ros.Subscription, err error) { l.inputs, errs = append(l.inputs, input), append(errs, err) }
@@ -90,8 +111,15 @@ func newLink(node *ros.Node, selector injector.Selector, tickPeriod time.Duratio
 	keep(ros.Subscribe(node, selector.Name+"/odometry", ros.SensorQoS, func(odometry *msgs.Odometry) {
 		l.estimates[odometry.Header.Stamp] = new(*odometry)
 	}))
-	keep(ros.Subscribe(node, selector.Name+"/integrity", ros.SensorQoS, l.onIntegrity))
-	keep(ros.Subscribe(node, "/diagnostics", ros.SensorQoS, l.onDiagnostics))
+	keep(ros.Subscribe(node, selector.Name+"/integrity", ros.SensorQoS, func(m *msgs.Integrity) {
+		l.integrities[m.Header.Stamp] = clone(m)
+	}))
+	keep(ros.Subscribe(node, selector.Name+"/integrity_terms", ros.SensorQoS, func(m *msgs.IntegrityTerms) {
+		l.terms[m.Header.Stamp] = clone(m)
+	}))
+	keep(ros.Subscribe(node, "/diagnostics", ros.SensorQoS, func(m *msgs.DiagnosticArray) {
+		l.diagnostics[m.Header.Stamp] = clone(m)
+	}))
 	keepLatest("/"+injector.NodeName+strings.TrimPrefix(injector.StatusTopic, "~"), &l.status)
 	keepLatest(pilot.CommandTopic, &l.command)
 	keepLatest(selector.Name+"/selection", &l.selection)
@@ -102,22 +130,6 @@ func newLink(node *ros.Node, selector injector.Selector, tickPeriod time.Duratio
 	}
 	advertise(injector.ClockTopic, &msgs.Clock{})
 	return l, errors.Join(errs...)
-}
-
-func (l *link) onIntegrity(reused *msgs.Integrity) {
-	m := *reused
-	for _, causes := range []*[]string{&m.Suspects, &m.Horizontal.Unchecked, &m.Vertical.Unchecked} {
-		*causes = slices.Clone(*causes)
-	}
-	l.integrities[m.Header.Stamp] = &m
-}
-
-func (l *link) onDiagnostics(diagnostics *msgs.DiagnosticArray) {
-	reasons := map[string]string{}
-	for _, status := range diagnostics.Status {
-		reasons[status.HardwareID] = status.Message
-	}
-	l.reasons[diagnostics.Header.Stamp] = reasons
 }
 
 // unanswered names the nodes that have yet to answer the tick that is due at a time.
@@ -174,18 +186,12 @@ func (l *link) advance(ctx context.Context, frame vehicle.Frame) (*tick, error) 
 	finished := l.current
 	if finished != nil {
 		finished.removed = slices.Clone(l.selection.Removed)
-		finished.estimate, finished.reasons = l.estimates[finished.stamp], l.reasons[finished.stamp]
-		finished.integrity = l.integrities[finished.stamp]
-		delete(l.integrities, finished.stamp)
-		delete(l.estimates, finished.stamp)
-		delete(l.reasons, finished.stamp)
+		stamp := finished.selection.Header.Stamp
+		finished.estimate, finished.integrity = l.estimates.take(stamp), l.integrities.take(stamp)
+		finished.terms, finished.diagnostics = l.terms.take(stamp), l.diagnostics.take(stamp)
 	}
 
-	l.current = &tick{
-		time: frame.Time, phase: l.phase, truth: frame.Truth, stamp: l.selection.Header.Stamp,
-		active: slices.Clone(l.selection.Active), bait: slices.Clone(l.selection.Bait),
-		failed: slices.Clone(l.selection.Failed),
-	}
+	l.current = &tick{time: frame.Time, phase: l.phase, truth: frame.Truth, selection: clone(&l.selection)}
 	for _, status := range l.status.Status {
 		if status.Level == msgs.DiagnosticWarn {
 			l.current.faults = append(l.current.faults, status.Message)

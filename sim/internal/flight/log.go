@@ -9,8 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/sensorselector/sensor-selector/internal/energy"
+	"github.com/sensorselector/sensor-selector/internal/record"
 	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/scheduler"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/rig"
 	"github.com/sensorselector/sensor-selector/sim/internal/zone"
@@ -26,16 +27,16 @@ type Log struct {
 	plan      Plan
 	rig       *rig.Rig
 	sensors   []string
-	run       *report.Run
+	listener  *listener
+	run       *record.Run
 	itinerary *itinerary
 	integrity integrityLog
-	meter     energy.Meter
 	phases    []*phaseLog // Those that have begun.
 
-	visits  map[int][]visit   // To the zone of each fault that has one, by its index in the scenario.
-	faults  []string          // Those that ran in the last tick, in words.
-	reasons map[string]string // The latest word on each sensor.
-	open    map[string]int    // Indices into Result.Outages, by sensor.
+	visits map[int][]visit // To the zone of each fault that has one, by its index in the scenario.
+	faults []string        // Those that ran in the last tick, in words.
+	events report.Table    // The first of all entries' events.
+	open   map[string]int  // Indices into Result.Outages, by sensor.
 
 	largestError, squaredErrors float64
 	estimates                   int
@@ -43,31 +44,31 @@ type Log struct {
 
 // entry is one tick as people read it.
 type entry struct {
-	report.Tick
+	record.Tick
+	states []record.State // Of the sensors.
 	events []string
 }
 
 func newLog(plan Plan, sensors *rig.Rig) *Log {
 	log := &Log{
 		Result: Result{Setup: plan.Setup, Outages: []Outage{}},
-		plan:   plan, rig: sensors, reasons: map[string]string{}, open: map[string]int{},
+		plan:   plan, rig: sensors, open: map[string]int{},
 		itinerary: newItinerary(plan.Phases, plan.Scenario.Pilot), visits: map[int][]visit{},
 	}
 	log.sensors, _ = fault.Fault{}.Targets(plan.Selector.Sensors) // With no pattern there is no error.
 	log.integrity.caution.Orders = plan.Scenario.Pilot
-	log.meter.AllOnWatts = plan.AllOnWatts
-	log.run = report.NewRun(log.sensors)
+	log.listener, log.run = newListener(plan.Config), record.New(plan.Config, record.Full)
 	return log
 }
 
-func (l *Log) add(t *tick) entry {
-	e := entry{Tick: report.Tick{Time: t.time, HasReference: true, Reference: t.truth.Position}}
-	if t.estimate != nil {
-		covariance := t.estimate.Pose.Covariance
-		e.HasEstimate, e.Estimate = true, r3.Vec(t.estimate.Pose.Pose.Position)
-		e.Sigma = r3.Vec{X: math.Sqrt(covariance[0]), Y: math.Sqrt(covariance[7]), Z: math.Sqrt(covariance[14])}
-
-		miss := horizontal(r3.Sub(e.Estimate, e.Reference))
+// add puts a tick on the record and into the files. The entry is valid until the next call.
+func (l *Log) add(t *tick) (entry, error) {
+	d, truth := l.listener.hear(t), record.Point{Vec: t.truth.Position, Known: true}
+	e := entry{Tick: record.Tick{
+		Stamp: t.time, Elapsed: t.time, Decision: d, Position: d.Estimate.Position,
+		Reference: truth, Compared: truth, IsTruth: true, TestsLevel: true,
+	}}
+	if miss := horizontal(e.Error().Vec); d.Estimate.Valid {
 		l.largestError = max(l.largestError, miss)
 		l.squaredErrors += miss * miss
 		l.estimates++
@@ -75,46 +76,59 @@ func (l *Log) add(t *tick) entry {
 
 	l.followZones(t)
 	phase := l.followPhase(t, &e)
+	e.Limits = scheduler.Budget{HorizontalMeters: phase.HorizontalLimitMeters, VerticalMeters: phase.VerticalLimitMeters}
+	phase.tally.Add(t.time, d.Estimate.Valid, new(e.Integrity()))
+	phase.meter.Add(l.plan.TickPeriod, d.PowerWatts)
+
 	e.events = append(e.events, l.faultEvents(t.faults)...)
 	if t.integrity != nil {
-		l.integrity.add(t.integrity, phase.Phase, &e)
-		phase.tally.Add(e.Time, e.HasEstimate, &e.Integrity)
-
-		e.PowerWatts, e.BudgetWatts = t.integrity.Power, phase.Budget.PowerWatts
-		l.meter.Add(l.plan.TickPeriod, e.PowerWatts)
-		phase.meter.Add(l.plan.TickPeriod, e.PowerWatts)
+		l.integrity.add(t.integrity, &e)
 	}
-	maps.Copy(l.reasons, t.reasons)
+	l.followSensors(t, &e)
+	l.noteEvents(&e)
+	l.run.Add(&e.Tick)
+	return e, l.write(t, &e.Tick)
+}
+
+func (l *Log) write(t *tick, recorded *record.Tick) error {
+	files := l.plan.Files
+	files.Output(t.time, t.selection)
+	if t.integrity != nil {
+		files.Output(t.time, t.integrity)
+	}
+	if t.terms != nil {
+		files.Output(t.time, t.terms)
+	}
+	if t.estimate != nil {
+		files.Output(t.time, t.estimate)
+	}
+	if t.diagnostics != nil {
+		files.Output(t.time, t.diagnostics)
+	}
+	return files.Tick(recorded)
+}
+
+func (l *Log) followSensors(t *tick, e *entry) {
 	news := map[string][]string{} // Sensors with the same news share a line.
-	for _, sensor := range l.sensors {
-		state := l.stateOf(sensor, t)
-		e.Sensors = append(e.Sensors, report.SensorTick{State: state, Reason: l.reasons[sensor]})
-		if words := l.followOutage(sensor, state == report.Out, t); words != "" {
-			news[words] = append(news[words], sensor)
+	for i := range e.Decision.Sensors {
+		status := &e.Decision.Sensors[i]
+		state := record.StateOf(e.Decision, i)
+		switch {
+		case status.State.Failed():
+			state = record.Out
+		case slices.Contains(t.removed, status.Name):
+			state = record.Removed
+		case state == record.Off && l.rig.OutOfView(status.Name, t.truth):
+			state = record.OutOfView
+		}
+		e.states = append(e.states, state)
+
+		if words := l.followOutage(status, t); words != "" {
+			news[words] = append(news[words], status.Name)
 		}
 	}
 	for _, words := range slices.Sorted(maps.Keys(news)) {
 		e.events = append(e.events, strings.Join(news[words], ", ")+" "+words)
-	}
-
-	l.run.Add(&e.Tick)
-	return e
-}
-
-func (l *Log) stateOf(sensor string, t *tick) report.State {
-	switch {
-	case slices.Contains(t.failed, sensor):
-		return report.Out
-	case slices.Contains(t.removed, sensor):
-		return report.Removed
-	case slices.Contains(t.bait, sensor):
-		return report.Bait
-	case slices.Contains(t.active, sensor):
-		return report.Active
-	case l.rig.OutOfView(sensor, t.truth):
-		return report.OutOfView
-	default:
-		return report.Off
 	}
 }
 
@@ -134,17 +148,19 @@ func (l *Log) faultEvents(running []string) (events []string) {
 }
 
 // followOutage returns the news of a sensor, if there is any.
-func (l *Log) followOutage(sensor string, failed bool, t *tick) string {
+func (l *Log) followOutage(status *scheduler.SensorStatus, t *tick) string {
+	sensor, failed := status.Name, status.State.Failed()
 	index, wasFailed := l.open[sensor]
 	now := t.time
 	switch {
 	case failed && !wasFailed:
+		reason := status.State.String() + ": " + status.Reason
 		l.open[sensor] = len(l.Result.Outages)
 		l.Result.Outages = append(l.Result.Outages, Outage{
-			Sensor: sensor, StartSeconds: now.Seconds(), Reason: l.reasons[sensor],
+			Sensor: sensor, StartSeconds: now.Seconds(), Reason: reason,
 			FalseAlarm: !l.wasHit(sensor, now) && !l.rig.OutOfRange(sensor, t.truth),
 		})
-		return l.reasons[sensor]
+		return reason
 	case wasFailed && !failed:
 		delete(l.open, sensor)
 		l.Result.Outages[index].EndSeconds = new(now.Seconds())
@@ -222,8 +238,9 @@ func (l *Log) finish(b *body, wallTime time.Duration) {
 		rms := math.Sqrt(l.squaredErrors / float64(l.estimates))
 		r.Estimate = &Estimate{LargestErrorMeters: l.largestError, RMSErrorMeters: rms}
 	}
-	r.Held, r.Integrity = !landed && l.held(last), l.integrity.tally.Summary()
-	r.Energy, r.Phases = l.meter.Summary(), l.phaseResults()
+	r.Held, r.Integrity = !landed && l.held(last), l.run.Integrity.Summary()
+	l.run.Hold(l.plan.TickPeriod)
+	r.Energy, r.Phases = l.run.Energy.Summary(), l.phaseResults()
 	r.Untried = l.untried(last.Time)
 	r.judge(l.plan.Scenario.Criteria)
 }

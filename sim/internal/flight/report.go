@@ -14,18 +14,25 @@ import (
 
 // Report returns the page of the flight.
 func (l *Log) Report() *report.Report {
-	r := &l.Result
+	r, story := &l.Result, report.NewStory(l.run)
+	view := report.View{
+		Name: r.Policy, Reference: "ground truth", Run: l.run,
+		Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),
+	}
+	for _, phase := range r.Phases {
+		view.Phases = append(view.Phases, report.Phase{Name: phase.Name, Start: time.Duration(phase.StartSeconds * float64(time.Second))})
+	}
 	page := &report.Report{
 		Title: r.Scenario, Subtitle: "A simulated flight: " + l.plan.Setup.String(),
-		Verdict: r.Verdict(), Grade: map[bool]report.Grade{true: report.Clean, false: report.Failed}[r.Passed],
-		Views: []report.View{{
-			Name: r.Policy, Reference: "ground truth", Run: l.run, Integrity: r.Integrity, Energy: r.Energy,
-			Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),
-		}},
-		Marks: l.marks(),
+		Verdict: r.Verdict(), Grade: story.Grade(r.Passed), Advice: story.Advice(true), Views: []report.View{view}, Marks: l.marks(),
+	}
+
+	// What went wrong goes before an outcome that it may explain.
+	if page.Notes = story.Sentences("In this flight "); page.Grade == report.Failed && len(page.Notes) > 0 {
+		page.Verdict, page.Notes = page.Notes[0]+" "+page.Verdict, page.Notes[1:]
 	}
 	if l.plan.Scenario.Description != "" {
-		page.Notes = []string{l.plan.Scenario.Description}
+		page.Notes = append(page.Notes, "The scenario: "+l.plan.Scenario.Description)
 	}
 
 	criteria := report.Table{
@@ -44,13 +51,13 @@ func (l *Log) Report() *report.Report {
 			Cells: []string{c.name, c.measured, c.limit, outcome}, Missed: !c.met,
 		})
 	}
-	page.Tables = []report.Table{criteria, phasesTable(r.Phases)}
+	page.Tables = []report.Table{criteria, phasesTable(r.Phases), l.events}
 	page.Notes = slices.Concat(page.Notes, report.DescribeEnergy(r.Energy), report.DescribeLimit(&r.Integrity))
 	if r.Estimate == nil {
 		page.Warnings = append(page.Warnings, "The node never had a position, so the pilot never steered.")
 	} else {
 		page.Figures = append(page.Figures, report.Figure{
-			Label: "horizontal error, RMS", Value: report.Number(r.RMSErrorMeters) + " m",
+			Label: "horizontal RMS error against ground truth", Value: report.Number(r.RMSErrorMeters) + " m",
 		})
 	}
 
@@ -63,6 +70,22 @@ func (l *Log) Report() *report.Report {
 	return page
 }
 
+// noteEvents lists an entry's events for the page.
+func (l *Log) noteEvents(e *entry) {
+	const maxEvents = 300
+	table, at := &l.events, e.Elapsed.Seconds()
+	if table.Columns == nil {
+		*table = report.Table{Title: "Events", Folded: true, Columns: []report.Column{{Name: "time (s)", Numeric: true}, {Name: "event"}}}
+	}
+	for _, event := range e.events {
+		if len(table.Rows) == maxEvents {
+			table.Note = fmt.Sprintf("These are the first %d.", maxEvents)
+			return
+		}
+		table.Rows = append(table.Rows, report.Row{Cells: []string{fmt.Sprintf("%.1f", at), event}, Link: report.TimeLink(at, at)})
+	}
+}
+
 func phasesTable(phases []PhaseResult) report.Table {
 	largest := func(levels *protection.Levels) string {
 		return report.Number(cmp.Or(levels, &protection.Levels{MaxMeters: math.NaN()}).MaxMeters)
@@ -70,8 +93,8 @@ func phasesTable(phases []PhaseResult) report.Table {
 
 	table := report.Table{Title: "Phases", Columns: []report.Column{{Name: "phase"}}}
 	for _, name := range []string{
-		"from (s)", "horizontal limit (m)", "largest level (m)", "vertical limit (m)", "largest level (m)", "limit held",
-		"budget (W)", "mean power (W)",
+		"from (s)", "horizontal limit (m)", "largest horizontal level (m)", "vertical limit (m)", "largest vertical level (m)",
+		"limit held", "budget (W)", "mean power (W)",
 	} {
 		table.Columns = append(table.Columns, report.Column{Name: name, Numeric: true})
 	}
@@ -80,6 +103,7 @@ func phasesTable(phases []PhaseResult) report.Table {
 			report.Bound(p.HorizontalLimitMeters), largest(p.Horizontal), report.Bound(p.VerticalLimitMeters), largest(p.Vertical),
 			report.FinePercent(*cmp.Or(p.LimitHeld, new(math.NaN()))),
 			report.Bound(p.BudgetWatts), report.Number(p.Energy.OrUnknown().MeanWatts))
+		table.Rows[len(table.Rows)-1].Link = report.TimeLink(p.StartSeconds, p.StartSeconds)
 	}
 	table.DropIfUnknown("horizontal limit (m)", "vertical limit (m)", "limit held", "budget (W)", "mean power (W)")
 	return table

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/printable"
-	"github.com/sensorselector/sensor-selector/internal/report"
+	"github.com/sensorselector/sensor-selector/internal/record"
 )
 
 // A flight that may last longer than this gets a row every 5 s, and any other one every second.
@@ -20,15 +20,15 @@ const shortFlight = 3 * time.Minute
 
 // symbols tell the states apart without their colors too.
 var symbols = []struct {
-	state         report.State
+	state         record.State
 	mark, meaning string
 	color         int // As ANSI counts them.
 }{
-	{report.Active, "●", "active", 32},
-	{report.Bait, "○", "bait", 33},
-	{report.Removed, "!", "removed for a tick", 35},
-	{report.Out, "×", "failed", 31},
-	{report.Off, "·", "off", 90},
+	{record.Active, "●", "active", 32},
+	{record.Bait, "○", "bait", 33},
+	{record.Removed, "!", "removed for a tick", 35},
+	{record.Out, "×", "failed", 31},
+	{record.Off, "·", "off", 90},
 }
 
 // timeline prints a flight as it goes: a row at each interval, and one for every event.
@@ -87,26 +87,26 @@ func abbreviate(kind string, sensors []string) string {
 }
 
 func (t *timeline) print(e entry) {
-	if e.Time < t.nextRow && len(e.events) == 0 {
+	if e.Elapsed < t.nextRow && len(e.events) == 0 {
 		return
 	}
-	t.nextRow = e.Time.Truncate(t.interval) + t.interval
+	t.nextRow = e.Elapsed.Truncate(t.interval) + t.interval
 
 	miss, level := "none", "none"
-	if plane := &e.Integrity.Horizontal; plane.HasLevel {
+	if plane := &e.Decision.Integrity.Horizontal; plane.Available {
 		level = fmt.Sprintf("%.1f", plane.LevelMeters)
 	}
-	if e.HasEstimate {
-		miss = fmt.Sprintf("%.2f", horizontal(r3.Sub(e.Estimate, e.Reference)))
+	if e.Decision.Estimate.Valid {
+		miss = fmt.Sprintf("%.2f", horizontal(e.Error().Vec))
 	}
 	row := fmt.Sprintf("%6.1f %6.1f %6.1f %6s %6s",
-		e.Time.Seconds(), e.Reference.Z, horizontal(r3.Sub(e.Reference, t.pad)), miss, level)
+		e.Elapsed.Seconds(), e.Reference.Z, horizontal(r3.Sub(e.Reference.Vec, t.pad)), miss, level)
 	if t.powered {
-		row += fmt.Sprintf(" %6.2f", e.PowerWatts)
+		row += fmt.Sprintf(" %6.2f", e.Decision.PowerWatts)
 	}
 	row += " "
-	for i, sensor := range e.Sensors {
-		row += " " + t.mark(sensor.State) + strings.Repeat(" ", len(t.heads[i])-1)
+	for i, state := range e.states {
+		row += " " + t.mark(state) + strings.Repeat(" ", len(t.heads[i])-1)
 	}
 	fmt.Fprintln(t.out, strings.TrimRight(row, " "))
 
@@ -115,7 +115,7 @@ func (t *timeline) print(e entry) {
 	}
 }
 
-func (t *timeline) mark(state report.State) string {
+func (t *timeline) mark(state record.State) string {
 	for _, symbol := range symbols {
 		if symbol.state == state && t.colored {
 			return fmt.Sprintf("\x1b[%dm%s\x1b[0m", symbol.color, symbol.mark)
