@@ -1,8 +1,8 @@
-"""Fly a scenario's landing in modern Gazebo, with the node in the loop.
+"""Fly a scenario in Gazebo, with the node in the loop.
 
     ros2 launch sensor_selector sitl.launch.py scenario:=gps-jamming gui:=false
 
-`sensor-selector sitl` starts Gazebo, ros_gz_bridge, the fault injector, the node and the pilot. They are its
+`sensor-selector sitl` starts Gazebo, the fault injector, the node and the pilot. They are its
 children and not this file's, so that they share a private DDS domain on loopback and all end with the flight.
 """
 

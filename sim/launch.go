@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,7 +17,6 @@ import (
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/sim/internal/builtin"
 	"github.com/sensorselector/sensor-selector/sim/internal/flight"
-	"github.com/sensorselector/sensor-selector/sim/internal/gazebo"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
 	"github.com/sensorselector/sensor-selector/sim/internal/pilot"
 	"github.com/sensorselector/sensor-selector/sim/internal/process"
@@ -181,22 +179,5 @@ func (l *launcher) startSimulator(ctx context.Context, own *ros.Node) (vehicle.S
 		return builtin.New(l.plan.Scenario.Start, l.plan.Design.Ground), nil
 	}
 
-	worlds, err := fs.Sub(files, "gazebo")
-	if err != nil {
-		return nil, err
-	}
-	setup := gazebo.Setup{
-		Files: worlds, Start: l.plan.Scenario.Start, Seed: l.Seed, Stock: l.usesStockSensors(),
-		Processes: l.processes, Environ: l.environ, Progress: l.Progress,
-	}
-	if l.Simulator == Gazebo {
-		return l.modern.Start(ctx, setup, own, l.folder, l.GUI)
-	}
-
-	classic, err := l.classic.Start(ctx, setup)
-	if err != nil {
-		return nil, err
-	}
-	l.stops = append(l.stops, classic.Close)
-	return classic, nil
+	return l.startGazebo(ctx, own)
 }

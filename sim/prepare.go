@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -17,10 +16,8 @@ import (
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/sim/fault"
 	"github.com/sensorselector/sensor-selector/sim/internal/flight"
-	"github.com/sensorselector/sensor-selector/sim/internal/gazebo"
 	"github.com/sensorselector/sensor-selector/sim/internal/injector"
 	"github.com/sensorselector/sensor-selector/sim/internal/rig"
-	"github.com/sensorselector/sensor-selector/sim/internal/route"
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
@@ -36,8 +33,7 @@ type mission struct {
 	plan         flight.Plan
 	warnings     []string
 
-	classic gazebo.ClassicInstall
-	modern  gazebo.ModernInstall
+	gazebos
 }
 
 func prepare(options Options) (_ *mission, err error) {
@@ -47,6 +43,7 @@ func prepare(options Options) (_ *mission, err error) {
 		return nil, err
 	}
 
+	m.findGazebo()
 	vehicle, origin, err := m.readVehicle()
 	if err != nil {
 		return nil, err
@@ -57,7 +54,7 @@ func prepare(options Options) (_ *mission, err error) {
 	if m.plan.Scenario, err = scenario.ParseAt(origin, m.Scenario, m.scenarioText); err != nil {
 		return nil, err
 	}
-	if err := m.checkGround(); err != nil {
+	if err := m.checkWorld(); err != nil {
 		return nil, err
 	}
 	if err := m.configure(vehicle); err != nil {
@@ -79,13 +76,7 @@ func prepare(options Options) (_ *mission, err error) {
 		Policy: s.Policy.String(), Alpha: s.Alpha, Beta: s.Beta, FaultDetection: s.DetectFaults,
 	}
 
-	switch m.Simulator {
-	case Gazebo:
-		m.modern, err = gazebo.FindModern()
-	case GazeboClassic:
-		m.classic, err = gazebo.FindClassic()
-	}
-	return m, err
+	return m, m.gazeboErr
 }
 
 func (o *Options) checkOptions() error {
@@ -95,33 +86,10 @@ func (o *Options) checkOptions() error {
 		return fmt.Errorf("unknown simulator %q; %s", o.Simulator, yamlfile.Suggest(o.Simulator, simulators))
 	case o.GUI && o.Simulator != Gazebo:
 		return errors.New("only the simulator gazebo has a window")
-	case o.Simulator == Gazebo && o.Executable == "":
-		return errors.New("the simulator gazebo talks over DDS, so the flight cannot stay inside one process")
-	case o.Simulator == Gazebo && o.Speed != 0:
-		return errors.New("the simulator gazebo sets its own speed")
 	case o.Out == "" && o.startsProcesses():
 		return errors.New("the flight needs an output folder for its logs")
 	case !(o.Speed == 0 || o.Speed >= 0.01):
 		return fmt.Errorf("the speed must be at least 0.01, or 0 for no limit; got %g", o.Speed)
-	default:
-		return nil
-	}
-}
-
-// checkGround refuses a flight that does not fit into Gazebo's world.
-func (m *mission) checkGround() error {
-	s := m.plan.Scenario
-	isFar := func(w route.Waypoint) bool {
-		return max(math.Abs(w.Position.X), math.Abs(w.Position.Y)) > gazebo.ReachMeters
-	}
-	switch {
-	case m.Simulator == Builtin:
-		return nil
-	case isFar(route.Waypoint{Position: s.Start}) || slices.ContainsFunc(s.Pilot.Route, isFar):
-		return fmt.Errorf("%s goes over %d m from the origin along an axis, which is too far for Gazebo's ground; "+
-			"fly it in the simulator %s", m.Scenario, gazebo.ReachMeters, Builtin)
-	case s.Ground != site.Ground{}:
-		return fmt.Errorf("%s has a ground of its own, and Gazebo's is level; fly it in the simulator %s", m.Scenario, Builtin)
 	default:
 		return nil
 	}

@@ -46,7 +46,7 @@ type Options struct {
 	// Out is the folder for the results and the logs. It may be empty for the built-in simulator in this process.
 	Out string
 
-	GUI      bool      // Show the window of modern Gazebo.
+	GUI      bool      // Show the window of Gazebo, unless that is Classic.
 	Speed    float64   // The most simulated seconds in a real one. Zero is no limit.
 	Progress io.Writer // For the timeline of the flight. Nil is silent.
 

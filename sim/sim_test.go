@@ -27,7 +27,7 @@ func fly(t *testing.T, options sim.Options) *sim.Result {
 	return result
 }
 
-// landings are the scenarios but the mission, which is too long for Gazebo's ground and has its tests in compare.
+// landings are the scenarios but the mission, which has its tests in compare.
 func landings() []string {
 	return slices.DeleteFunc(sim.Scenarios(), func(name string) bool { return name == "mission" })
 }

@@ -56,11 +56,6 @@ func (m *mission) readParameters(path string) (rig.Description, error) {
 	return vehicle, err
 }
 
-// usesStockSensors reports whether Gazebo's own models stand in for the sensors that they were written for.
-func (m *mission) usesStockSensors() bool {
-	return m.Simulator != Builtin && m.ParametersFile == "" && len(m.plan.Scenario.Actual) == 0
-}
-
 // simulatedSettings go on top of a vehicle's. They keep a simulated flight from steering an autopilot, from landing
 // among the recordings of real ones, and from being resumed.
 func (m *mission) simulatedSettings(origin *estimator.Geodetic) (settings []param.Setting) {

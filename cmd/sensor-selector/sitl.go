@@ -76,7 +76,7 @@ SCENARIO is a YAML file, a QGroundControl plan, or one of:
 	flags.Bool("fault-detection", true, "find failures on board; =false leaves only the announced ones")
 	flags.StringArrayVarP(&options.Parameters, "param", "p", nil, "set any parameter of the node, as `name:=value`")
 
-	flags.BoolVar(&options.GUI, "gui", false, "show the window of modern Gazebo")
+	flags.BoolVar(&options.GUI, "gui", false, "show Gazebo's window, unless that is Classic")
 	flags.Float64Var(&options.Speed, "speed", 0, "fly at most this many times real time (default: no limit)")
 	flags.BoolVar(&inProcess, "in-process", false, "run every node inside this process, without DDS")
 	return command

@@ -9,7 +9,6 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/protection"
 	"github.com/sensorselector/sensor-selector/internal/report"
-	"github.com/sensorselector/sensor-selector/scheduler"
 )
 
 // Report returns the page of the flight.
@@ -111,8 +110,8 @@ func phasesTable(phases []PhaseResult) report.Table {
 
 func (l *Log) marks() []report.Mark {
 	marks := []report.Mark{{Name: "pad", Position: l.plan.Scenario.Pilot.Pad}}
-	for _, s := range l.plan.Design.Actual.Scheduler.Sensors {
-		if (s.Kind == scheduler.Landmark || s.Kind == scheduler.Beacon) && slices.Contains(l.sensors, s.Name) {
+	for _, s := range l.plan.Design.Surveyed() {
+		if slices.Contains(l.sensors, s.Name) {
 			marks = append(marks, report.Mark{Name: s.Name, Position: s.Position})
 		}
 	}

@@ -1,11 +1,15 @@
-// Package gazebo flies the vehicle in Gazebo, modern or Classic, and writes the worlds for both.
+// Package gazebo flies the vehicle in Gazebo, and writes its worlds. Harmonic and Classic run in lockstep, and any
+// other modern Gazebo behind its bridge to ROS 2.
 package gazebo
 
 import (
 	"bytes"
 	"embed"
+	"fmt"
 	"text/template"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
@@ -13,14 +17,18 @@ import (
 
 // The files in sim/gazebo.
 const (
-	modernWorldFile  = "landing.sdf"
-	bridgeFile       = "bridge.yaml"
-	classicWorldFile = "classic.world"
-	pluginFile       = "lockstep.cc"
+	modernWorldFile    = "landing.sdf"
+	bridgeFile         = "bridge.yaml"
+	classicWorldFile   = "classic.world"
+	classicPluginFile  = "classic.cc"
+	harmonicPluginFile = "harmonic.cc"
+	protocolFile       = "lockstep.hh"
 )
 
+const harmonicWorldFile = "harmonic.sdf" // It is made for each flight.
+
 const (
-	classicStep     = 10 * time.Millisecond
+	physicsStep     = 10 * time.Millisecond
 	velocityGain    = 2.7 // [N per m/s] Of modern Gazebo's velocity controller.
 	metersPerDegree = 111_200
 )
@@ -49,25 +57,30 @@ func bridgedTopics() []bridged {
 }
 
 // Generate returns the worlds and the bridge configuration for the site, by file name.
-func Generate() (map[string][]byte, error) {
+func Generate() (_ map[string][]byte, err error) {
+	files := map[string][]byte{}
+	for _, name := range []string{modernWorldFile, bridgeFile, classicWorldFile} {
+		if files[name], err = render(name, templateData()); err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
+}
+
+func render(name string, data map[string]any) ([]byte, error) {
 	set, err := template.New("").Option("missingkey=error").Funcs(template.FuncMap{
-		"times":   func(a, b float64) float64 { return a * b },
-		"hertz":   func(period time.Duration) float64 { return 1 / period.Seconds() },
-		"degrees": func(meters float64) float64 { return meters / metersPerDegree },
+		"times":      func(a, b float64) float64 { return a * b },
+		"hertz":      func(period time.Duration) float64 { return 1 / period.Seconds() },
+		"degrees":    func(meters float64) float64 { return meters / metersPerDegree },
+		"vector":     func(v r3.Vec) string { return fmt.Sprint(v.X, v.Y, v.Z) },
+		"quaternion": func(r r3.Rotation) string { return fmt.Sprint(r.Imag, r.Jmag, r.Kmag, r.Real) },
 	}).ParseFS(templates, "templates/*")
 	if err != nil {
 		return nil, err
 	}
-
-	files := map[string][]byte{}
-	for _, name := range []string{modernWorldFile, bridgeFile, classicWorldFile} {
-		var text bytes.Buffer
-		if err := set.ExecuteTemplate(&text, name+".tmpl", templateData()); err != nil {
-			return nil, err
-		}
-		files[name] = text.Bytes()
-	}
-	return files, nil
+	var text bytes.Buffer
+	err = set.ExecuteTemplate(&text, name+".tmpl", data)
+	return text.Bytes(), err
 }
 
 func templateData() map[string]any {
@@ -88,7 +101,7 @@ func templateData() map[string]any {
 		"IMUPeriod": site.IMUPeriod, "AccelerationSigma": site.AccelerationSigma,
 		"FieldOfView": shipped.Camera.HorizontalFieldRadians, "MaxDistance": shipped.Camera.MaxDistanceMeters,
 
-		"ClassicStep": classicStep, "StepsPerExchange": int(site.IMUPeriod / classicStep),
+		"Step": physicsStep, "StepsPerExchange": int(site.IMUPeriod / physicsStep),
 		"Bridged": bridgedTopics(),
 	}
 }

@@ -3,6 +3,7 @@ package gazebo
 import (
 	"encoding/xml"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,6 +11,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"go.yaml.in/yaml/v3"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/sensorselector/sensor-selector/sim/internal/rig"
+	"github.com/sensorselector/sensor-selector/sim/internal/site"
+	"github.com/sensorselector/sensor-selector/sim/internal/vehicle"
 )
 
 func TestTheCommittedFilesAreThoseOfTheSite(t *testing.T) {
@@ -59,12 +66,37 @@ func TestTheWorldHasEveryBridgedTopic(t *testing.T) {
 	}
 }
 
+func TestHarmonicsGroundIsTheScenariosAndReachesBeyondTheRoute(t *testing.T) {
+	ground := site.Ground{HeightMeters: 7, EastSlope: 0.3, NorthSlope: -0.4}
+	design, err := rig.Shipped().Design(rig.Surroundings{Ground: ground})
+	if err != nil {
+		t.Fatal(err)
+	}
+	start, place := r3.Vec{X: -900}, Place{Design: design, Way: []r3.Vec{{X: 50, Y: 4000}, {X: 2000, Y: -30}}}
+	s := place.slab(start)
+	for _, at := range append(place.Way, start) {
+		onSlab := vehicle.Inverse(s.Tilt).Rotate(r3.Sub(ground.Below(at), s.Center))
+		if math.Abs(onSlab.Z-s.Size.Z/2) > 1e-9 || max(math.Abs(onSlab.X), math.Abs(onSlab.Y)) > s.Size.X/2-50 {
+			t.Errorf("the ground below %v is at %.2f of %+v", at, onSlab, s)
+		}
+	}
+
+	world, err := harmonicWorld(start, place, true)
+	if err := errors.Join(err, xml.Unmarshal(world, new(struct{}))); err != nil ||
+		!strings.Contains(string(world), "mark_beacon11") || strings.Contains(string(world), "ignition") {
+		t.Errorf("error %v in:\n%s", err, world)
+	}
+}
+
 func TestAMissingGazeboComesWithInstructions(t *testing.T) {
 	for _, variable := range []string{"PATH", "HOME", "XDG_CACHE_HOME", "AMENT_PREFIX_PATH"} {
 		t.Setenv(variable, t.TempDir())
 	}
 	if _, err := FindClassic(); err == nil || !strings.Contains(err.Error(), "apt install gazebo") {
 		t.Errorf("Classic: %v", err)
+	}
+	if _, err := FindHarmonic(); err == nil || !strings.Contains(err.Error(), "micromamba") {
+		t.Errorf("Harmonic: %v", err)
 	}
 	if _, err := FindModern(); err == nil || !strings.Contains(err.Error(), "apt install ros-$ROS_DISTRO-ros-gz") {
 		t.Errorf("modern: %v", err)

@@ -12,10 +12,11 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/process"
 )
 
-// ReachMeters is how far from the pad a flight may start, along each axis. The ground ends not far beyond.
+// ReachMeters is how far from the origin a flight may go along each axis, in the worlds of the shipped site.
+// Their ground ends not far beyond.
 const ReachMeters = 150
 
-// Setup is what either Gazebo needs for a flight.
+// Setup is what any Gazebo needs for a flight.
 type Setup struct {
 	Files fs.FS // The folder sim/gazebo.
 	Start r3.Vec
@@ -39,6 +40,11 @@ func (s Setup) writeFiles(folder string, names ...string) error {
 		}
 	}
 	return nil
+}
+
+func cacheFolder() (string, error) {
+	cache, err := os.UserCacheDir()
+	return filepath.Join(cache, "sensor-selector"), err
 }
 
 // privateTransport keeps Gazebo's own transport, under both its names, on loopback and apart from other runs.

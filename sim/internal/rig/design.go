@@ -10,6 +10,7 @@ import (
 	"github.com/sensorselector/sensor-selector/internal/ros/param"
 	"github.com/sensorselector/sensor-selector/internal/ros/rosargs"
 	"github.com/sensorselector/sensor-selector/node"
+	"github.com/sensorselector/sensor-selector/scheduler"
 	"github.com/sensorselector/sensor-selector/sim/internal/site"
 	"github.com/sensorselector/sensor-selector/sim/internal/yamlfile"
 )
@@ -122,6 +123,13 @@ func (d Description) Design(surroundings Surroundings) (_ *Design, err error) {
 		design.inputs[input.Topic] = input.Type
 	}
 	return design, nil
+}
+
+// Surveyed returns the landmarks and the beacons.
+func (d *Design) Surveyed() []scheduler.Sensor {
+	return slices.DeleteFunc(slices.Clone(d.Actual.Scheduler.Sensors), func(s scheduler.Sensor) bool {
+		return s.Kind != scheduler.Landmark && s.Kind != scheduler.Beacon
+	})
 }
 
 func (d *Design) setReach(name string, value param.Value) error {
