@@ -34,7 +34,7 @@ func (m *mission) planPhases(site, overrides []param.Setting) error {
 			return fmt.Errorf("in the phase %.100q: %w", phase.Name, err)
 		}
 
-		asked, given := budgetOf(written), budgetOf(slices.Concat(written, overrides))
+		asked, given := budgetOf(slices.Concat(site, written)), budgetOf(slices.Concat(site, written, overrides))
 		m.plan.Phases = append(m.plan.Phases, flight.Phase{
 			Name: phase.Name, Start: phase.Start, WithinMeters: phase.WithinMeters, Zone: phase.Zone, Budget: given,
 			HorizontalLimitMeters: cmp.Or(given.HorizontalMeters, asked.HorizontalMeters),

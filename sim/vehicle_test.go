@@ -45,6 +45,16 @@ func TestSensorsCanBeWorseThanTheNodeBelieves(t *testing.T) {
 	}
 }
 
+func TestTheLimitsOfTheParameterFileLastThroughAPhaseThatLeavesThemOut(t *testing.T) {
+	result := fly(t, sim.Options{
+		ParametersFile: writeScenario(t, "/**: {ros__parameters: {sensors: [mocap], mocap.power: 1.0, protection_limit.vertical: 9.0}}"),
+		Scenario:       writeScenario(t, "start: [0, 0, 2]\nphases: [{name: late, start: 1, power_budget: 5}]"),
+	})
+	if len(result.Phases) != 2 || result.Phases[0].VerticalLimitMeters != 9 || result.Phases[1].VerticalLimitMeters != 9 {
+		t.Errorf("the phases are %+v", result.Phases)
+	}
+}
+
 func TestAParameterFileThatCannotBeFlownIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"other_node: {ros__parameters: {alpha: 3}}":        "has no section for the node /sensor_selector",
