@@ -78,9 +78,11 @@ var (
 	figures = regexp.MustCompile(`(^| )[-+]?[0-9][0-9.]*`)
 )
 
+func withoutTimeToDetect(reason string) string { return timeToDetect.ReplaceAllString(reason, "") }
+
 // indexOf adds a reason unless the spell has it already, with the same or other figures.
 func (s *Spell) indexOf(words string) int {
-	words = timeToDetect.ReplaceAllString(words, "")
+	words = withoutTimeToDetect(words)
 	gist := figures.ReplaceAllString(words, "")
 	index := slices.IndexFunc(s.Reasons, func(known Reason) bool { return figures.ReplaceAllString(known.Words, "") == gist })
 	if index >= 0 {

@@ -108,7 +108,7 @@ func (t *Trace) label(state State, words string) uint16 {
 	if !known && len(t.Labels) == maxLabels {
 		return uint16(state)
 	} else if !known {
-		index, t.Labels = uint16(len(t.Labels)), append(t.Labels, Label{state, words})
+		index, t.Labels = uint16(len(t.Labels)), append(t.Labels, Label{state, withoutTimeToDetect(words)})
 		t.indices[Label{state, words}] = index
 	}
 	return index

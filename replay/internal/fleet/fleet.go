@@ -82,7 +82,7 @@ func Run(ctx context.Context, folder string, flights []string, options study.Opt
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case err != nil:
-			row.Grade, row.Verdict, row.Report = unreadable, own.Origin(flight).WithoutFolders(err.Error()), ""
+			row.Grade, row.Verdict, row.Report = unreadable, study.OriginOf(flight, own).WithoutFolders(err.Error()), ""
 			result.Unreadable++
 		default:
 			row.Grade, row.Passed, row.Verdict, row.Figures = replayed.Grade, replayed.Passed, replayed.Verdict, figuresOf(replayed)

@@ -28,7 +28,7 @@ func (r *Result) write(folder string, options study.Options) error {
 	}
 	page := &report.Report{
 		Title: filepath.Base(folder), Verdict: r.verdict(), Grade: r.Flights[0].Grade, Tables: []report.Table{r.table()},
-		Origin: options.Origin(folder),
+		Origin: study.OriginOf(folder, options),
 	}
 	if page.Grade == unreadable {
 		page.Grade = report.Degraded

@@ -13,7 +13,7 @@ import (
 )
 
 // timeReplay times all that the replay command does for a 13-sensor flight under one policy: the survey,
-// the run, the all-sensors run that it is scored against, and the four files.
+// the run, the all-sensors run that it is scored against, and the files.
 func timeReplay(b *testing.B, length time.Duration) (each time.Duration) {
 	path := bagtest.Write(b, func(bag *bagtest.Bag) { bag.Fly(length) })
 	options := study.Options{

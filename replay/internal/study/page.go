@@ -22,7 +22,7 @@ func (s *study) page(r *Result) *report.Report {
 		Verdict:  r.Verdict, Notes: r.Notes, Advice: r.Advice, Warnings: r.Warnings,
 		Grade:   r.Grade,
 		Figures: s.figures(r), Sweeps: s.sweepCharts(r), SweepReference: s.truth.name(), Trades: r.trades(),
-		Origin: s.Origin(r.Recording),
+		Origin: OriginOf(r.Recording, s.Options),
 	}
 	page.Origin.Parameters = s.config.YAML()
 

@@ -102,8 +102,8 @@ func Run(ctx context.Context, recorded *playback.Flight, options Options) (*Resu
 	return result, nil
 }
 
-// Origin says how the report of a recording with these options was made.
-func (o *Options) Origin(recording string) report.Origin {
+// OriginOf says how the report of a recording was made.
+func OriginOf(recording string, o Options) report.Origin {
 	origin := report.Origin{
 		Version: o.Version, Command: o.Command, Paths: []string{recording, o.ParametersPath, o.FaultsPath, o.OutFolder},
 	}
