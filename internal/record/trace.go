@@ -12,7 +12,7 @@ import (
 
 // These bound a Trace, and with it the page.
 const (
-	maxCells  = 1 << 21 // Samples times rows.
+	usualRows = 32 // With more, it keeps so many times fewer samples.
 	maxLabels = 2000
 )
 
@@ -86,7 +86,8 @@ type Trace struct {
 }
 
 func newTrace(detail Detail, rows int) *Trace {
-	t := &Trace{Stride: 1, limit: max(min(int(detail), maxCells/max(rows, 1)), 64) &^ 1, indices: map[Label]uint16{}}
+	limit := max(int(detail)*usualRows/max(rows, usualRows), 64) &^ 1 // It is halved, so it is even.
+	t := &Trace{Stride: 1, limit: limit, indices: map[Label]uint16{}}
 	t.pending.Rows = make([]uint16, rows)
 	for state := range State(StateCount) {
 		t.Labels = append(t.Labels, Label{State: state})

@@ -181,7 +181,9 @@ func (r *Result) logTable() report.Table {
 	}
 	for _, line := range r.Log {
 		at := float64(line.Seconds)
-		table.Rows = append(table.Rows, report.Row{Cells: []string{fmt.Sprintf("%.1f", at), line.Level, line.Message}, Link: report.TimeLink(at, at)})
+		table.Rows = append(table.Rows, report.Row{
+			Cells: []string{fmt.Sprintf("%.1f", at), line.Level, line.Message}, Link: report.TimeLink(at, at),
+		})
 	}
 	return table
 }

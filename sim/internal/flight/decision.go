@@ -110,7 +110,8 @@ func (l *listener) hearDiagnostics(m *msgs.DiagnosticArray) {
 		for _, entry := range status.Values {
 			switch entry.Key {
 			case "state":
-				s.State = sensorStates[max(0, slices.IndexFunc(sensorStates, func(state scheduler.State) bool { return state.String() == entry.Value }))]
+				isNamed := func(state scheduler.State) bool { return state.String() == entry.Value }
+				s.State = sensorStates[max(0, slices.IndexFunc(sensorStates, isNamed))]
 			case "reason":
 				s.Reason = entry.Value
 			case "fused":
