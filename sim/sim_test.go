@@ -204,3 +204,15 @@ func TestBadInputIsRefusedBeforeAnythingIsWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailedFlightsHeadlineStartsWithTheFaultThatNothingCaught(t *testing.T) {
+	result := fly(t, sim.Options{Out: t.TempDir(), Parameters: []string{"fault_detection:=false"}, Scenario: writeScenario(t, `
+faults: [{kind: jump, sensors: gps0, start: 1, offset: [20, 0, 0]}]
+criteria: {flight_time_s: 3}
+`)})
+	page, err := os.ReadFile(result.Report)
+	_, headline, _ := strings.Cut(string(page), "<h1>")
+	if err != nil || !strings.HasPrefix(headline, "In this flight a fault began at 1.0") {
+		t.Errorf("the headline is %.300s (%v)", headline, err)
+	}
+}

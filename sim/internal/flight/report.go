@@ -26,6 +26,13 @@ func (l *Log) Report() *report.Report {
 		Verdict: r.Verdict(), Grade: story.Grade(r.Passed), Advice: story.Advice(true), Views: []report.View{view}, Marks: l.marks(),
 	}
 
+	if !r.Passed && len(r.Outages) == 0 && len(view.Faults) > 0 {
+		first := view.Faults[0]
+		story.Reported = []string{
+			fmt.Sprintf("a fault began at %s (%s) and no sensor was taken out", report.Duration(first.Start), first.Label),
+		}
+	}
+
 	// What went wrong goes before an outcome that it may explain.
 	if page.Notes = story.Sentences("In this flight "); page.Grade == report.Failed && len(page.Notes) > 0 {
 		page.Verdict, page.Notes = page.Notes[0]+" "+page.Verdict, page.Notes[1:]
