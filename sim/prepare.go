@@ -31,6 +31,7 @@ type mission struct {
 	scenarioText []byte
 	config       *node.Config
 	plan         flight.Plan
+	actual       []param.Setting // Where the sensors are not as the vehicle's file says.
 	warnings     []string
 
 	gazebos

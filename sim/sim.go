@@ -1,4 +1,4 @@
-// Package sim flies simulated landings with the node in the loop. It is the work behind the sitl and inject
+// Package sim flies simulated flights with the node in the loop. It is the work behind the sitl, preflight and inject
 // commands; docs/simulation.md describes both the loop and the scenarios.
 package sim
 
@@ -65,21 +65,37 @@ func Fly(ctx context.Context, options Options) (*Result, error) {
 	}
 	fmt.Fprintln(m.Progress, printable.Line(m.plan.Setup.Scenario+": "+m.plan.Scenario.Description))
 	fmt.Fprintln(m.Progress, m.plan.Setup)
-	for _, warning := range m.warnings {
-		fmt.Fprintln(m.Progress, "warning: "+printable.Line(warning))
-	}
+	m.warn()
 
-	if m.Out != "" {
-		if m.plan.Files, err = results.New(m.Out, m.config.Name, &m.config.Scheduler); err != nil {
-			return nil, err
-		}
-		defer m.plan.Files.Discard()
+	if err := m.openFiles(); err != nil {
+		return nil, err
 	}
+	defer m.plan.Files.Discard()
 	log, err := m.fly(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return &log.Result, m.save(ctx, log)
+}
+
+func (m *mission) warn() {
+	for _, warning := range m.warnings {
+		fmt.Fprintln(m.Progress, "warning: "+printable.Line(warning))
+	}
+}
+
+func (m *mission) openFiles() (err error) {
+	if m.Out != "" {
+		m.plan.Files, err = results.New(m.Out, m.config.Name, &m.config.Scheduler)
+	}
+	return err
+}
+
+// origin takes the paths of any further inputs.
+func (m *mission) origin(paths ...string) report.Origin {
+	return report.Origin{
+		Version: m.Version, Command: m.Command, Parameters: m.config.YAML(), Paths: append(paths, m.Scenario, m.ParametersFile),
+	}
 }
 
 // save finishes the files, if there are any. The summary is also result.json, which is its older name.
@@ -89,8 +105,6 @@ func (m *mission) save(ctx context.Context, log *flight.Log) error {
 	}
 	log.Result.Report = filepath.Join(m.Out, results.ReportFile)
 	page := log.Report()
-	page.Origin = report.Origin{
-		Version: m.Version, Command: m.Command, Parameters: m.config.YAML(), Paths: []string{m.Scenario, m.ParametersFile},
-	}
+	page.Origin = m.origin()
 	return m.plan.Files.Finish(ctx, page, log.Result, "result.json")
 }

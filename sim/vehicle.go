@@ -34,6 +34,7 @@ func (m *mission) fitVehicle(vehicle rig.Description) ([]param.Setting, error) {
 	// The estimate is compared with the truth, so the node cannot be left to choose a zero of its own.
 	vehicle.Stated = append(vehicle.Stated, m.simulatedSettings(cmp.Or(m.plan.Scenario.Origin, &site.Origin))...)
 	vehicle.Actual = append(vehicle.Actual, m.plan.Scenario.Actual...)
+	m.actual = vehicle.Actual
 
 	design, err := vehicle.Design(rig.Surroundings{Ground: m.plan.Scenario.Ground, Wind: m.plan.Scenario.Wind})
 	if err != nil {

@@ -51,6 +51,7 @@ simulated landing, or over a recorded flight.`,
 	root.AddCommand(
 		newNodeCommand(),
 		newSuperviseCommand(),
+		newPreflightCommand(),
 		newSITLCommand(),
 		newInjectCommand(),
 		newPilotCommand(),

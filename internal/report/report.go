@@ -58,6 +58,7 @@ type View struct {
 	Phases    []Phase
 	Faults    []Fault
 	Gaps      []Gap
+	Zones     [][][2]float64 // Polygons of east and north, in which faults or phases act.
 }
 
 // Phase is a part of a mission. It lasts until the next.

@@ -58,6 +58,8 @@ func (v *drawnView) drawTrack(marks []Mark) {
 		Title: "north (m)", XLabel: "east (m)", Class: "track",
 		X: linearAxis(midEast-half*trackAspect, midEast+half*trackAspect, 6), Y: linearAxis(midNorth+half, midNorth-half, 6),
 	}
+	v.drawZones(c)
+	trace(c, v.path(whereMissed), "over", "over the protection limit")
 	trace(c, reference, "reference", v.Reference)
 	trace(c, autopilot, "autopilot", "the autopilot's estimate")
 	trace(c, estimate, "estimate", "estimate")
@@ -70,6 +72,31 @@ func (v *drawnView) drawTrack(marks []Mark) {
 	}
 	v.markEvents(c, estimate)
 	v.Track = c
+}
+
+func (v *drawnView) drawZones(c *chart) {
+	p := c.pen()
+	for _, zone := range v.Zones {
+		for _, corner := range append(slices.Clip(zone), zone[0]) {
+			p.to(corner[0], corner[1])
+		}
+		p.lift()
+	}
+	if c.draw("line tolerance", p); len(v.Zones) > 0 {
+		c.Legend = append(c.Legend, legendEntry{"tolerance", "zone"})
+	}
+}
+
+// whereMissed returns the place of a sample whose level is over its limit or missing, and else NaN.
+func whereMissed(s *record.Sample) [3]float64 {
+	switch missed := func(plane int) bool { return s.Limit[plane] > 0 && !(s.Level[plane] <= s.Limit[plane]) }; {
+	case !missed(0) && !missed(1):
+		return record.Point{}.OrNaN()
+	case isFinite(s.Compared[0] + s.Compared[1]):
+		return s.Compared
+	default:
+		return s.Estimate
+	}
 }
 
 func trace(c *chart, points path, class, name string) {

@@ -135,8 +135,8 @@ func (m *mission) cheapest(outcomes []*outcome) (found *outcome) {
 // tick, so the mean may never afford the dearest device. They are that device with the cheapest beside it, and the
 // most that the criterion on energy allows.
 func (m *mission) budgets(meanWatts, allOnWatts float64) []float64 {
-	byPower := func(a, b device) int { return cmp.Compare(a.watts, b.watts) }
-	pair := slices.MaxFunc(m.devices, byPower).watts + slices.MinFunc(m.devices, byPower).watts
+	byPower := func(a, b device) int { return cmp.Compare(a.Watts, b.Watts) }
+	pair := slices.MaxFunc(m.devices, byPower).Watts + slices.MinFunc(m.devices, byPower).Watts
 	budgets := []float64{meanWatts}
 	for _, watts := range []float64{pair, m.Criteria.EnergyShare * allOnWatts} {
 		if watts > slices.Max(budgets) {

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -12,12 +11,8 @@ import (
 	"github.com/sensorselector/sensor-selector/sim/internal/scenario"
 )
 
-// device is what a rival switches: a camera or a radio with all its sensors, or any other sensor.
-type device struct {
-	name    string
-	sensors []string
-	watts   float64
-}
+// device is what a rival switches.
+type device rig.Device
 
 func devicesOf(s *scenario.Scenario) (devices []device, err error) {
 	config, err := node.Configure(rig.NodeName, append(rig.Equipped(rig.Shipped().Stated, s.Equipment), s.Parameters...))
@@ -25,23 +20,8 @@ func devicesOf(s *scenario.Scenario) (devices []device, err error) {
 		return nil, err
 	}
 
-	c := &config.Scheduler
-	add := func(name string, members []int) {
-		d := device{name: name, watts: c.PowerWatts(members)}
-		for _, i := range members {
-			d.sensors = append(d.sensors, c.Sensors[i].Name)
-		}
-		devices = append(devices, d)
-	}
-	var carried []int
-	for _, shared := range c.Devices() {
-		add(shared.Name, shared.Sensors)
-		carried = append(carried, shared.Sensors...)
-	}
-	for i, sensor := range c.Sensors {
-		if !slices.Contains(carried, i) {
-			add(sensor.Name, []int{i})
-		}
+	for _, d := range rig.Devices(&config.Scheduler) {
+		devices = append(devices, device(d))
 	}
 	return devices, nil
 }
@@ -64,7 +44,7 @@ type rest struct {
 }
 
 func (d device) rest(from, span time.Duration) rest {
-	return rest{Sensors: d.sensors, Start: from.Seconds(), Duration: span.Seconds(), Kind: "dropout", Announce: true}
+	return rest{Sensors: d.Sensors, Start: from.Seconds(), Duration: span.Seconds(), Kind: "dropout", Announce: true}
 }
 
 // unlimited takes the budget and the limits from the node. The limits remain the measure of its flight.
@@ -99,7 +79,7 @@ func (set deviceSet) describe(devices []device) string {
 	var names []string
 	for i, d := range devices {
 		if set.has(i) {
-			names = append(names, d.name)
+			names = append(names, d.Name)
 		}
 	}
 	return strings.Join(names, ", ")

@@ -61,7 +61,7 @@ func (m *mission) cuts(turns []turn, flown *outcome) (cuts []cut) {
 	for phase, t := range turns {
 		seconds := min(t.until.Seconds(), flown.flights[0].FlightSeconds) - max(t.from.Seconds(), 0)
 		for i, d := range m.devices {
-			cuts = append(cuts, cut{phase, i, d.watts * seconds})
+			cuts = append(cuts, cut{phase, i, d.Watts * seconds})
 		}
 	}
 	slices.SortStableFunc(cuts, func(a, b cut) int { return cmp.Compare(b.joules, a.joules) })

@@ -35,6 +35,8 @@ type Plan struct {
 	Speed    float64         // The most simulated seconds in a real one. Zero is no limit.
 	Progress io.Writer       // For the timeline.
 	Files    *results.Writer // Nil writes none.
+
+	FiguresOnly bool // The log keeps nothing for a report.
 }
 
 // CheckCriteria refuses a criterion that the flight could not measure.

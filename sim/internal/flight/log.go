@@ -57,13 +57,29 @@ func newLog(plan Plan, sensors *rig.Rig) *Log {
 	}
 	log.sensors, _ = fault.Fault{}.Targets(plan.Selector.Sensors) // With no pattern there is no error.
 	log.integrity.caution.Orders = plan.Scenario.Pilot
-	log.listener, log.run = newListener(plan.Config), record.New(plan.Config, record.Full)
+	detail := record.Full
+	if plan.FiguresOnly {
+		detail = record.FiguresOnly
+	}
+	log.listener, log.run = newListener(plan.Config), record.New(plan.Config, detail)
 	return log
 }
 
 // add puts a tick on the record and into the files. The entry is valid until the next call.
 func (l *Log) add(t *tick) (entry, error) {
-	d, truth := l.listener.hear(t), record.Point{Vec: t.truth.Position, Known: true}
+	e := l.enter(t, l.listener.hear(t))
+	e.events = append(e.events, l.faultEvents(t.faults)...)
+	if t.integrity != nil {
+		l.integrity.add(t.integrity, &e)
+	}
+	l.followSensors(t, &e)
+	l.noteEvents(&e)
+	return e, l.write(t, &e.Tick)
+}
+
+// enter puts a decision on the record. Of the tick it needs only the time, the phase and the truth.
+func (l *Log) enter(t *tick, d *scheduler.Decision) entry {
+	truth := record.Point{Vec: t.truth.Position, Known: true}
 	e := entry{Tick: record.Tick{
 		Stamp: t.time, Elapsed: t.time, Decision: d, Position: d.Estimate.Position,
 		Reference: truth, Compared: truth, IsTruth: true, TestsLevel: true,
@@ -79,15 +95,8 @@ func (l *Log) add(t *tick) (entry, error) {
 	e.Limits = scheduler.Budget{HorizontalMeters: phase.HorizontalLimitMeters, VerticalMeters: phase.VerticalLimitMeters}
 	phase.tally.Add(t.time, d.Estimate.Valid, new(e.Integrity()))
 	phase.meter.Add(l.plan.TickPeriod, d.PowerWatts)
-
-	e.events = append(e.events, l.faultEvents(t.faults)...)
-	if t.integrity != nil {
-		l.integrity.add(t.integrity, &e)
-	}
-	l.followSensors(t, &e)
-	l.noteEvents(&e)
 	l.run.Add(&e.Tick)
-	return e, l.write(t, &e.Tick)
+	return e
 }
 
 func (l *Log) write(t *tick, recorded *record.Tick) error {

@@ -13,17 +13,10 @@ import (
 
 // Report returns the page of the flight.
 func (l *Log) Report() *report.Report {
-	r, story := &l.Result, report.NewStory(l.run)
-	view := report.View{
-		Name: r.Policy, Reference: "ground truth", Run: l.run,
-		Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),
-	}
-	for _, phase := range r.Phases {
-		view.Phases = append(view.Phases, report.Phase{Name: phase.Name, Start: time.Duration(phase.StartSeconds * float64(time.Second))})
-	}
+	r, story, view := &l.Result, report.NewStory(l.run), l.View("ground truth")
 	page := &report.Report{
 		Title: r.Scenario, Subtitle: "A simulated flight: " + l.plan.Setup.String(),
-		Verdict: r.Verdict(), Grade: story.Grade(r.Passed), Advice: story.Advice(true), Views: []report.View{view}, Marks: l.marks(),
+		Verdict: r.Verdict(), Grade: story.Grade(r.Passed), Advice: story.Advice(true), Views: []report.View{view}, Marks: l.Marks(),
 	}
 
 	if !r.Passed && len(r.Outages) == 0 && len(view.Faults) > 0 {
@@ -115,7 +108,28 @@ func phasesTable(phases []PhaseResult) report.Table {
 	return table
 }
 
-func (l *Log) marks() []report.Mark {
+// View returns the pictures of the flight, which call the truth by a name.
+func (l *Log) View(truth string) report.View {
+	r := &l.Result
+	view := report.View{
+		Name: r.Policy, Reference: truth, Run: l.run,
+		Faults: l.scheduledFaults(time.Duration(r.FlightSeconds * float64(time.Second))),
+	}
+	for _, phase := range r.Phases {
+		view.Phases = append(view.Phases, report.Phase{Name: phase.Name, Start: time.Duration(phase.StartSeconds * float64(time.Second))})
+	}
+	for _, phase := range l.plan.Phases {
+		view.Zones = append(view.Zones, phase.Zone)
+	}
+	for _, f := range l.plan.Scenario.Faults {
+		view.Zones = append(view.Zones, f.Zone)
+	}
+	view.Zones = slices.DeleteFunc(view.Zones, func(zone [][2]float64) bool { return zone == nil })
+	return view
+}
+
+// Marks returns the pad, the landmarks and the beacons.
+func (l *Log) Marks() []report.Mark {
 	marks := []report.Mark{{Name: "pad", Position: l.plan.Scenario.Pilot.Pad}}
 	for _, s := range l.plan.Design.Surveyed() {
 		if slices.Contains(l.sensors, s.Name) {

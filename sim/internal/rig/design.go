@@ -163,6 +163,29 @@ func valuesOf(settings []param.Setting) map[string]param.Value {
 	return values
 }
 
+// Extend returns a vehicle's settings with the further sensors among the offered ones, and the names of those.
+// Every parameter that the vehicle has keeps its value.
+func Extend(config *node.Config, offered []param.Setting) (settings []param.Setting, added []string) {
+	settings = Settings(config)
+	own := valuesOf(settings)
+	for _, setting := range offered {
+		if _, isOwn := own[setting.Key]; !isOwn {
+			settings = append(settings, setting)
+		}
+	}
+
+	fitted, _ := own["sensors"].([]string)
+	list := param.Setting{Key: "sensors"}
+	for _, setting := range offered {
+		if names, isList := setting.Value.([]string); setting.Key == list.Key && isList {
+			list.Source = setting.Source
+			added = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(fitted, name) })
+		}
+	}
+	list.Value = slices.Concat(fitted, added)
+	return append(settings, list), added
+}
+
 // Only returns settings that have been checked, for a vehicle with only some of their sensors.
 func Only(settings []param.Setting, sensors []string) []param.Setting {
 	values, fewer := valuesOf(settings), optional(settings)
