@@ -69,22 +69,33 @@ linters:
           deny:
             - pkg: github.com/sensorselector/sensor-selector/scheduler
               desc: the filters know nothing of sensors, nor of whom to believe
+        monitor:
+          files: ["${config-path}/scheduler/internal/monitor/**"]
+          list-mode: lax
+          allow:
+            - github.com/sensorselector/sensor-selector/scheduler/internal/journal
+            - github.com/sensorselector/sensor-selector/scheduler/internal/belief
+            - github.com/sensorselector/sensor-selector/scheduler/internal/integrity
+          deny:
+            - pkg: github.com/sensorselector/sensor-selector/scheduler
+              desc: the monitor knows neither a sensor's kind nor its health
         judges:
-          files: ["${config-path}/scheduler/internal/blame/**", "${config-path}/scheduler/internal/health/**"]
+          files: ["${config-path}/scheduler/internal/integrity/**", "${config-path}/scheduler/internal/health/**"]
           list-mode: lax
           allow:
             - github.com/sensorselector/sensor-selector/scheduler/internal/journal
             - github.com/sensorselector/sensor-selector/scheduler/internal/belief
           deny:
             - pkg: github.com/sensorselector/sensor-selector/scheduler
-              desc: what judges a sensor does not know its kind, nor the other judge
+              desc: neither the bound nor a sensor's own checks know its kind, or what the monitor thinks
         sensors:
           files: ["${config-path}/scheduler/internal/sensors/**"]
           list-mode: lax
           allow:
             - github.com/sensorselector/sensor-selector/scheduler/internal/journal
             - github.com/sensorselector/sensor-selector/scheduler/internal/belief
-            - github.com/sensorselector/sensor-selector/scheduler/internal/blame
+            - github.com/sensorselector/sensor-selector/scheduler/internal/integrity
+            - github.com/sensorselector/sensor-selector/scheduler/internal/monitor
             - github.com/sensorselector/sensor-selector/scheduler/internal/health
           deny:
             - pkg: github.com/sensorselector/sensor-selector/scheduler

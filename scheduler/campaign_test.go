@@ -3,8 +3,10 @@ package scheduler_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -16,205 +18,202 @@ import (
 
 // These flights give the figures of docs/integrity.md: SENSOR_SELECTOR_FULL=1 go test ./scheduler -run Campaign -v
 
-// padVehicle has two GPS, a rangefinder, a barometer, six landmarks, and whatever else is named.
-func padVehicle(alpha int, others ...string) scheduler.Config {
-	names := []string{"gps0", "gps1", "range", "baro", "tag0", "tag1", "tag2", "tag3", "tag4", "tag5"}
-	config := vehicle(append(names, others...)...)
-	config.Alpha = min(alpha, len(config.Sensors))
-	return config
+// overHills leaves the pad at 15 s, and flies east at up to 5 m/s over ground that rises by 20 %.
+func overHills(t float64) r3.Vec {
+	point := wander(t)
+	point.X += 20 * math.Log1p(math.Exp((t-20)/4))
+	point.Z += hills(point)
+	return point
 }
 
-const allSensors = 100
+func hills(point r3.Vec) float64 { return 0.2 * 10 * math.Log1p(math.Exp((point.X-60)/10)) }
 
-// A lie makes the sensors whose names start with any of some prefixes go wrong from a time on, at a random size.
-type lie func(r *rig, from time.Duration, prefixes ...string)
-
-func (r *rig) between(least, most float64) float64 {
-	return least * math.Pow(most/least, r.random.Float64())
+// sortie is one flight of the campaign, drawn from its seed.
+type sortie struct {
+	*rig
+	episodes  []*episode
+	restartAt time.Duration
+	words     []string
 }
 
-// direction is level two times in three, as a spoofer's is, unless the sensor has only a height.
-func (r *rig) direction(prefix string) r3.Vec {
-	d := r.gaussian(1)
-	if prefix == "range" || prefix == "baro" {
-		return r3.Vec{Z: math.Copysign(1, d.Z)}
+// drawEpisodes returns one to three lies in a row, the last of which may not end.
+//
+// The level is for one lie at a time, and a lie lasts until an absolute source has corrected what it did. So 10 s lie
+// between two, and away from the pad, where GPS is the only such source, only GPS lies before the last.
+func drawEpisodes(random *rand.Rand, last liar, away bool) (episodes []*episode) {
+	within := func(least, most int) time.Duration {
+		return time.Duration(10*least+random.IntN(10*(most-least))) * 100 * ms
 	}
-	if r.random.IntN(3) > 0 {
-		d.Z = 0
+	from := within(12, 25)
+	for left := random.IntN(3); left >= 0; left-- {
+		e := &episode{liar: last, from: from, until: from + within(5, 30)}
+		if left > 0 && away {
+			e.liar = liars[random.IntN(4)]
+		} else if left > 0 {
+			e.liar = liars[random.IntN(len(liars))]
+		} else if random.IntN(2) == 0 {
+			e.until = always
+		}
+		if e.way = e.ways[random.IntN(len(e.ways))]; random.IntN(3) == 0 {
+			e.pauseFrom = from + within(2, 12)
+			e.pauseUntil = e.pauseFrom + within(1, 8)
+		}
+		episodes, from = append(episodes, e), e.until+within(10, 20)
 	}
-	return r3.Unit(d)
+	return episodes
 }
 
-func biased(bias func(r *rig, direction r3.Vec, from time.Duration) func(time.Duration) r3.Vec) lie {
-	return func(r *rig, from time.Duration, prefixes ...string) {
-		shared := bias(r, r.direction(prefixes[0]), from)
-		for _, prefix := range prefixes {
-			r.each(prefix, func(s *source) { s.bias = shared })
+func newSortie(t *testing.T, seed uint64) *sortie {
+	random := rand.New(rand.NewPCG(seed, 1))
+	s := &sortie{restartAt: always}
+	draw := func(word string, oneIn int) bool {
+		drawn := random.IntN(oneIn) == 0
+		if drawn {
+			s.words = append(s.words, word)
+		}
+		return drawn
+	}
+
+	away := draw("away", 3)
+	s.episodes = drawEpisodes(random, liars[seed%uint64(len(liars))], away)
+	var others []string
+	for _, name := range []string{"odometry", "flow"} {
+		if draw(name, 3) {
+			others = append(others, name)
 		}
 	}
+	for _, e := range s.episodes {
+		others = append(others, e.needs...)
+	}
+	slices.Sort(others)
+
+	config := priced(padVehicle(allSensors, slices.Compact(others)...))
+	if slices.ContainsFunc(s.episodes, func(e *episode) bool { return e.name == "a group" }) {
+		config.Groups = [][]int{{1, 3, 4, 5, 6, 7, 8, 9}}
+	}
+	config.TrustStart = draw("trust_start", 2)
+	switch {
+	case draw("limit", 4):
+		meters := 8 + 12*random.Float64()
+		config.Budget = scheduler.Budget{HorizontalMeters: meters, VerticalMeters: meters}
+	case draw("budget", 6):
+		config.Budget.PowerWatts = 6
+	case draw("alpha 4", 3):
+		config.Alpha, config.Cameras[0].WarmUp = 4, 0
+	}
+
+	s.rig = newRig(t, config, seed)
+	s.heavyTails, s.givesAcceleration = true, draw("accelerometer", 2)
+	velocity := draw("velocity", 2)
+	s.each("gps", func(gps *source) { gps.givesVelocity = velocity })
+	if away {
+		s.path, s.ground = overHills, hills
+	}
+	for _, e := range s.episodes {
+		s.tell(e)
+	}
+	s.dropWitnesses(random, draw)
+	if draw("restart", 4) {
+		s.restartAt = time.Duration(random.Int64N(int64(s.end()/(100*ms)))) * 100 * ms
+	}
+	return s
 }
 
-var lies = map[string]lie{
-	"jump": biased(func(r *rig, direction r3.Vec, from time.Duration) func(time.Duration) r3.Vec {
-		return jumpBy(r3.Scale(r.between(1, 50), direction), from, always)
-	}),
-	"drift": biased(func(r *rig, direction r3.Vec, from time.Duration) func(time.Duration) r3.Vec {
-		return driftAt(r3.Scale(r.between(0.05, 2), direction), from)
-	}),
-	"freeze": func(r *rig, from time.Duration, prefixes ...string) {
-		for _, prefix := range prefixes {
-			r.each(prefix, func(s *source) { s.tamper = during(from, always, freeze()) })
+func (s *sortie) end() time.Duration {
+	last := s.episodes[len(s.episodes)-1]
+	return min(last.until+10*second, last.from+40*second)
+}
+
+// dropWitnesses has landmarks and beacons go out of reach, and some device blink or die during the last lie.
+func (s *sortie) dropWitnesses(random *rand.Rand, draw func(string, int) bool) {
+	for _, prefix := range []string{"tag", "beacon"} {
+		s.each(prefix, func(source *source) {
+			source.alsoTamper(func(m *message) { m.lost = m.lost || s.position().X > 40 })
+		})
+	}
+	prefix := []string{"tag", "tag", "gps", "odometry", "range"}[random.IntN(5)]
+	dies := s.episodes[len(s.episodes)-1].from + time.Duration(random.IntN(20))*second
+	if draw(prefix+" blinks", 3) {
+		s.each(prefix, func(source *source) {
+			source.alsoTamper(func(m *message) { m.lost = m.lost || m.time%(15*second) > 11*second })
+		})
+	} else if draw(fmt.Sprint(prefix, " dies at ", dies), 2) {
+		s.each(prefix, func(source *source) { source.alsoTamper(during(dies, always, lose)) })
+	}
+}
+
+func (s *sortie) String() string {
+	words := fmt.Sprint(s.words, " restart ", s.restartAt)
+	for _, e := range s.episodes {
+		words += fmt.Sprintf("; %s: %s from %v to %v but for %v to %v", e.name, e.way, e.from, e.until, e.pauseFrom, e.pauseUntil)
+	}
+	return words
+}
+
+// hasWitness reports whether an honest sensor measures each plane in this tick.
+func (s *sortie) hasWitness(e *episode) (witnessed [2]bool) {
+	for _, i := range s.decision.Active {
+		sensor, status := &s.config.Sensors[i], &s.decision.Sensors[i]
+		if status.State == scheduler.Usable && !slices.ContainsFunc(e.prefixes, func(p string) bool { return strings.HasPrefix(sensor.Name, p) }) {
+			witnessed[0] = witnessed[0] || sensor.Kind != scheduler.Rangefinder && sensor.Kind != scheduler.Barometer
+			witnessed[1] = witnessed[1] || sensor.Kind != scheduler.Flow
 		}
-	},
-	"heading": func(r *rig, from time.Duration, _ ...string) {
-		radians, seconds := math.Copysign(r.between(0.1, math.Pi), r.random.NormFloat64()), r.between(0.01, 30)
-		r.headingError = func(t time.Duration) float64 { return radians * min(max(0, (t-from).Seconds()/seconds), 1) }
-	},
-	"scale": func(r *rig, from time.Duration, _ ...string) { scaleImages(r, from, r.between(0.5, 2)) },
-	"velocity jump": func(r *rig, from time.Duration, prefixes ...string) {
-		offset := r3.Scale(r.between(0.2, 5), r.direction(""))
-		tamperVelocity(r, prefixes[0], from, func(m *message) { m.velocity = r3.Add(m.velocity, offset) })
-	},
-	"velocity drift": func(r *rig, from time.Duration, prefixes ...string) {
-		drift := driftAt(r3.Scale(r.between(0.01, 0.5), r.direction("")), from)
-		tamperVelocity(r, prefixes[0], from, func(m *message) { m.velocity = r3.Add(m.velocity, drift(m.time)) })
-	},
-	"velocity freeze": func(r *rig, from time.Duration, prefixes ...string) {
-		frozen := r3.Scale(50, r3.Sub(r.path(from.Seconds()+0.01), r.path(from.Seconds()-0.01)))
-		tamperVelocity(r, prefixes[0], from, func(m *message) { m.velocity = frozen })
-	},
+	}
+	return witnessed
 }
 
-func scaleImages(r *rig, from time.Duration, scale float64) {
-	r.each("tag", func(s *source) {
-		s.tamper = during(from, always, func(m *message) { m.detection.Position = r3.Scale(scale, m.detection.Position) })
+// fly fails if the error leaves a level. It also fails if the estimate is confidently wrong in a plane, once the node
+// has had a suspect during the present lie while that plane had a witness.
+func (s *sortie) fly(all *coverage) {
+	s.t.Cleanup(func() {
+		if s.t.Failed() {
+			s.t.Log(s)
+		}
 	})
-}
-
-func tamperVelocity(r *rig, prefix string, from time.Duration, change func(*message)) {
-	r.each(prefix, func(s *source) { s.givesVelocity, s.tamper = true, during(from, always, change) })
-}
-
-// coverage sums up the protection levels of some flights.
-type coverage struct {
-	flights, ticks int
-	levels         [2][]float64
-	worstShare     [2]float64 // Of the level, that the error came to.
-}
-
-func (c *coverage) watch(r *rig, from time.Duration) {
-	c.flights++
-	r.eachTick = func(d *scheduler.Decision) {
-		miss := r.miss()
-		errors := [...]float64{math.Hypot(miss.X, miss.Y), math.Abs(miss.Z)}
-		if r.now >= from {
-			c.ticks++
+	all.watch(s.rig, s.episodes[0].from)
+	watchLevel, present, shown := s.eachTick, s.episodes[0], [2]bool{}
+	s.eachTick = func(d *scheduler.Decision) {
+		watchLevel(d)
+		if next := slices.IndexFunc(s.episodes, func(e *episode) bool { return e.from == s.now }); next >= 0 {
+			present, shown = s.episodes[next], [2]bool{}
 		}
-		for p, level := range [...]*scheduler.Protection{&d.Integrity.Horizontal, &d.Integrity.Vertical} {
-			if !level.Available {
-				continue
-			}
-			if errors[p] > level.LevelMeters {
-				r.fatalf("the error is %.1f m, outside %+v", errors[p], d.Integrity)
-			}
-			if c.worstShare[p] = max(c.worstShare[p], errors[p]/level.LevelMeters); r.now >= from {
-				c.levels[p] = append(c.levels[p], level.LevelMeters)
+		for p, witnessed := range s.hasWitness(present) {
+			if shown[p] = shown[p] || witnessed && len(d.Integrity.Suspects) > 0; shown[p] && s.isConfidentlyWrong()[p] {
+				s.fatalf("the error is %.1f at a sigma of %.1f and %.1f m", s.miss(), worstSigma(&d.Estimate), s.sigma(2))
 			}
 		}
+		if s.now == s.restartAt {
+			s.restart()
+		}
 	}
+	s.rig.fly(s.end())
 }
-
-func (c *coverage) median(plane int) float64 {
-	if slices.Sort(c.levels[plane]); len(c.levels[plane]) == 0 {
-		return math.NaN()
-	}
-	return c.levels[plane][len(c.levels[plane])/2]
-}
-
-func (c *coverage) availability(plane int) float64 {
-	return float64(len(c.levels[plane])) / float64(c.ticks)
-}
-
-func (c *coverage) String() string {
-	return fmt.Sprintf("%d flights; levels of %.1f and %.1f m (median), in %.1f and %.1f %% of ticks; "+
-		"errors up to %.2f and %.2f of them",
-		c.flights, c.median(0), c.median(1), 100*c.availability(0), 100*c.availability(1), c.worstShare[0], c.worstShare[1])
-}
-
-var beacons = []string{"beacon0", "beacon1", "beacon2", "beacon3", "beacon4"}
 
 func TestCampaignErrorNeverLeavesTheProtectionLevel(t *testing.T) {
 	t.Parallel()
-	for i, budget := range []scheduler.Budget{{}, {HorizontalMeters: 8, VerticalMeters: 8}, {PowerWatts: 6}} {
-		t.Run([...]string{"plain", "limit", "budget"}[i], func(t *testing.T) {
-			t.Parallel()
-			flyLies(t, budget)
-		})
-	}
-}
-
-func flyLies(t *testing.T, budget scheduler.Budget) {
-	ofPosition := []string{"jump", "drift", "freeze"}
-	ofVelocity := []string{"velocity jump", "velocity drift", "velocity freeze"}
-	both, flights := []string{"odometry", "flow"}, 0
-	for number, cause := range []struct {
-		name             string
-		prefixes, others []string
-		lies             []string
-	}{
-		{"the camera", []string{"tag"}, nil, append([]string{"heading", "scale"}, ofPosition...)},
-		{"one landmark", []string{"tag2"}, nil, ofPosition},
-		{"one receiver", []string{"gps0"}, nil, ofPosition},
-		{"all receivers", []string{"gps"}, nil, ofPosition},
-		{"one velocity", []string{"gps1"}, nil, ofVelocity},
-		{"all velocities", []string{"gps"}, nil, ofVelocity},
-		{"the rangefinder", []string{"range"}, nil, ofPosition},
-		{"the barometer", []string{"baro"}, nil, ofPosition},
-		{"a group", []string{"gps1", "tag", "baro"}, nil, ofPosition},
-		{"odometry", []string{"odometry"}, []string{"odometry"}, ofPosition},
-		{"flow", []string{"flow"}, []string{"flow"}, ofPosition[1:]},
-		{"a pose", []string{"pose"}, []string{"pose"}, ofPosition},
-		{"one beacon", []string{"beacon1"}, beacons, ofPosition},
-		{"the radio", []string{"beacon"}, beacons, ofPosition},
-		{"the camera, beside odometry", []string{"tag"}, []string{"odometry"}, []string{"heading", "drift"}},
-		{"the camera, beside odometry and flow", []string{"tag"}, both, append([]string{"heading"}, ofPosition...)},
-		{"all receivers, beside odometry and flow", []string{"gps"}, both, ofPosition},
-	} {
-		var all coverage
-		for i, name := range cause.lies {
-			seeds := testsize.Pick(1, 40)
-			if budget != (scheduler.Budget{}) {
-				seeds = testsize.Pick(max(0, 1-(number+i)%3), 16)
-			}
-			for seed := range seeds {
-				alpha := [...]int{4, allSensors}[(seed+i)%2]
-				t.Run(fmt.Sprintf("%s/%s/%d", cause.name, name, seed), func(t *testing.T) {
-					config := priced(padVehicle(alpha, cause.others...))
-					if config.Budget = budget; budget == (scheduler.Budget{}) {
-						config.Cameras[0].WarmUp = 0
-					}
-					if cause.name == "a group" {
-						config.Groups = [][]int{{1, 3, 4, 5, 6, 7, 8, 9}}
-					}
-					r := newRig(t, config, uint64(1e4*number+1e3*i+seed))
-					r.givesAcceleration = seed/2%2 == 1
-					r.each("gps", func(s *source) { s.givesVelocity = seed/4%2 == 1 })
-
-					from := time.Duration(r.random.IntN(testsize.Pick(40, 200))) * 100 * ms
-					lies[name](r, from, cause.prefixes...)
-					all.watch(r, from)
-					r.fly(from + testsize.Pick(5*second, 50*second))
-				})
-			}
+	var lock sync.Mutex
+	byLiar := make([]coverage, len(liars))
+	t.Run("seed", func(t *testing.T) {
+		for seed := range uint64(testsize.Pick(30, 2010)) {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				t.Parallel()
+				var one coverage
+				newSortie(t, seed).fly(&one)
+				lock.Lock()
+				defer lock.Unlock()
+				byLiar[seed%uint64(len(liars))].add(&one)
+			})
 		}
-		if flights += all.flights; all.flights > 0 {
-			t.Logf("%s: %v", cause.name, &all)
-			if all.availability(0) < 0.7 { // With both receivers frozen, the camera has no witness.
-				t.Errorf("%s: a level that is mostly missing proves nothing", cause.name)
-			}
-		}
+	})
+
+	var all coverage
+	for i, liar := range liars {
+		t.Logf("the last liar is %s: %v", liar.name, &byLiar[i])
+		all.add(&byLiar[i])
 	}
-	t.Logf("%d flights in all", flights)
+	if t.Logf("all: %v", &all); all.availability(0) < 0.7 {
+		t.Error("a level that is mostly missing proves nothing")
+	}
 }
 
 func TestCampaignHealthyLevelsAreUseful(t *testing.T) {
@@ -233,63 +232,60 @@ func TestCampaignHealthyLevelsAreUseful(t *testing.T) {
 	}
 }
 
-func TestCampaignBlame(t *testing.T) {
+// gusty adds jerks of up to 8 m/s² to the usual maneuvers.
+func gusty(t float64) r3.Vec {
+	return r3.Add(wander(t), r3.Vec{X: 0.3 * math.Sin(4*t), Y: 0.1 * math.Sin(7*t+math.Sin(t)), Z: 0.1 * math.Sin(5*t)})
+}
+
+// atTwoG circles the pad with a lateral acceleration of 2 g, which it takes some seconds to reach.
+func atTwoG(t float64) r3.Vec {
+	const radiusMeters, rate = 10, 1.4
+	turn := rate * 2 * math.Log1p(math.Exp((t-12)/2))
+	return r3.Vec{X: radiusMeters * math.Cos(turn), Y: radiusMeters * math.Sin(turn), Z: 12}
+}
+
+// farOut flies away from the pad at 10 m/s, and weaves.
+func farOut(t float64) r3.Vec {
+	return r3.Add(wander(t), r3.Vec{X: 40 * math.Log1p(math.Exp((t-20)/4))})
+}
+
+func TestCampaignHealthyFlightsKeepALevelAndTheirOutput(t *testing.T) {
 	t.Parallel()
-	const from = 15 * second
-	bias := func(prefix string, bias func(time.Duration) r3.Vec) func(*rig) {
-		return func(r *rig) { r.each(prefix, func(s *source) { s.bias = bias }) }
-	}
-	duplicate := jumpBy(r3.Vec{X: 6}, 0, always)
-	jump, drift, odometry := jumpBy(r3.Vec{X: 8}, from, always), driftAt(r3.Vec{Y: 0.5}, from), []string{"odometry"}
-
 	for _, test := range []struct {
-		name     string
-		others   []string
-		inject   func(*rig)
-		benched  string // The start of the names of those that may be at the end.
-		suspects []string
-		words    string
+		name    string
+		others  []string
+		prepare func(*rig)
+		lasts   time.Duration
 	}{
-		{"the camera jumps", nil, bias("tag", jump), "tag", []string{"camera"}, "jumped by"},
-		{"the image freezes", nil, func(r *rig) { lies["freeze"](r, from, "tag") }, "tag", []string{"camera"}, "frozen"},
-		{"the heading drifts to 34°", nil, func(r *rig) {
-			r.headingError = func(t time.Duration) float64 { return 0.6 * min(max(0, (t-from).Seconds()/20), 1) }
-		}, "tag", []string{"camera"}, "heading is wrong"},
-		{"the heading is 90° off", nil, func(r *rig) {
-			r.headingError = func(time.Duration) float64 { return math.Pi / 2 }
-		}, "tag", []string{"camera"}, "heading is wrong"},
-		{"the tag size is 25 % off", nil, func(r *rig) { scaleImages(r, 0, 1.25) }, "tag", []string{"camera"}, "tag size"},
-		{"one tag has a duplicate", nil, bias("tag2", duplicate), "tag2", []string{"tag2"}, "duplicate"},
-		{"one receiver jumps", nil, bias("gps1", jump), "gps1", []string{"gps1"}, "jumped by"},
-		{"one receiver drifts", nil, bias("gps0", drift), "gps0", []string{"gps0"}, "drifted"},
-		{"both receivers jump", nil, bias("gps", jump), "gps", []string{"all GPS"}, "jumped by"},
-		{"both receivers drift", nil, bias("gps", drift), "gps", []string{"all GPS", "camera"}, "cannot tell"},
-		{"the camera drifts, beside odometry", odometry, bias("tag", drift), "tag", []string{"camera"}, "drifted"},
-		{"both receivers drift, beside odometry", odometry, bias("gps", drift), "gps", []string{"all GPS"}, "benched"},
-		{"odometry drifts", odometry, bias("odometry", drift), "odometry", []string{"odometry"}, "drifted"},
+		{"gusts", nil, func(r *rig) { r.path = gusty }, time.Minute},
+		{"2 g", nil, func(r *rig) { r.path = atTwoG }, time.Minute},
+		{"a blinking camera", nil, func(r *rig) {
+			r.each("tag", func(s *source) { s.tamper = func(m *message) { m.lost = m.time%(15*second) > 11*second } })
+		}, time.Minute},
+		{"10 km", []string{"odometry"}, func(r *rig) {
+			r.path, r.ground = farOut, func(point r3.Vec) float64 { return -(point.X*point.X + point.Y*point.Y) / (2 * 6.371e6) }
+			r.each("tag", func(s *source) { s.tamper = func(m *message) { m.lost = r.position().X > 40 } })
+			r.source("baro").bias = func(time.Duration) r3.Vec { return r3.Vec{Z: -r.ground(r.position())} }
+		}, testsize.Pick(100*second, 1020*second)},
 	} {
-		for _, alpha := range testsize.Pick([]int{4}, []int{4, allSensors}) {
-			worstMeters, flights := 0.0, testsize.Pick(1, 20)
-			for seed := range uint64(flights) {
-				t.Run(fmt.Sprintf("%s/%d/%d", test.name, alpha, seed), func(t *testing.T) {
-					r := newRig(t, padVehicle(alpha, test.others...), seed)
-					test.inject(r)
-					r.fly(from + testsize.Pick(35*second, 60*second))
-
-					worstMeters = max(worstMeters, math.Hypot(r.miss().X, r.miss().Y))
-					r.wantNear("the error", math.Hypot(r.miss().X, r.miss().Y), 0, 3)
-					r.wantSuspects(test.suspects...)
-					if !strings.Contains(r.story(), test.words) {
-						r.fatalf("nothing says %q", test.words)
+		var all coverage
+		for seed := range uint64(testsize.Pick(2, 20)) {
+			t.Run(fmt.Sprint(test.name, "/", seed), func(t *testing.T) {
+				r := newRig(t, padVehicle([...]int{allSensors, 5}[seed/2%2], test.others...), seed)
+				r.givesAcceleration = seed%2 == 1
+				test.prepare(r)
+				all.watch(r, 2*second)
+				watchLevel := r.eachTick
+				r.eachTick = func(d *scheduler.Decision) {
+					if watchLevel(d); r.now >= second && !r.isOutput() {
+						r.fatalf("the output stops, at a sigma of %.1f and %.1f m", worstSigma(&d.Estimate), r.sigma(2))
 					}
-					for _, name := range r.failedNames() {
-						if !strings.HasPrefix(name, test.benched) && (test.others == nil || r.status(name).State.Failed()) {
-							r.fatalf("%s was benched", name)
-						}
-					}
-				})
-			}
-			t.Logf("%s, alpha %d: ends within %.1f m in %d flights", test.name, alpha, worstMeters, flights)
+				}
+				r.fly(test.lasts)
+			})
+		}
+		if t.Logf("%s: %v", test.name, &all); min(all.availability(0), all.availability(1)) < 0.99 {
+			t.Errorf("%s: want both levels in 99 %% of ticks", test.name)
 		}
 	}
 }

@@ -2,27 +2,26 @@ package scheduler
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/sensors"
 )
 
 // camera is what the scheduler keeps of one.
 type camera struct {
 	*sensors.Camera
-	feed  *health.Feed
-	panel blame.Panel
+	feed *health.Feed
 
 	// The image in hand.
-	seen  []*sensors.Observation
-	far   []bool
-	parts []belief.Reading
+	seen, fresh []*sensors.Observation
+	far         []bool
+	parts       []belief.Reading
+	combined    belief.Reading
 }
 
 // ObserveImage takes in the [Landmark] sensors that a camera saw in one image. An image with none
@@ -36,8 +35,8 @@ func (s *Scheduler) ObserveImage(index int, stamp Stamp, detections []Detection)
 	}
 
 	c.BeginImage()
-	stale := false
-	c.seen, c.far = c.seen[:0], c.far[:0]
+	stale, frozen := false, false
+	c.seen, c.fresh = c.seen[:0], c.fresh[:0]
 	for i := range detections {
 		detection := &detections[i]
 		sensor := &s.sensors[detection.Sensor]
@@ -45,40 +44,79 @@ func (s *Scheduler) ObserveImage(index int, stamp Stamp, detections []Detection)
 		if !sensor.Screen(stamped, timely, &sensor.Stamps) {
 			continue
 		}
-		if o := landmark.Read(stamped, detection.Position, &detection.Covariance); s.admit(sensor, o) {
-			sensor.Continue(&o.Reading)
-			if wasUsable := sensor.State == health.Usable; s.isStale(sensor, o) {
-				stale = stale || wasUsable // A landmark that has only just come on cannot show that the image is old.
-			} else {
-				c.seen = append(c.seen, o)
-			}
+		o := landmark.Read(stamped, detection.Position, &detection.Covariance)
+		if !s.admit(sensor, o) {
+			continue
+		}
+
+		repeat, wasUsable := s.isRepeat(sensor, o), sensor.State == health.Usable
+		if !repeat || sensor.MayBeAtRest() {
+			c.fresh = append(c.fresh, o)
+		} else {
+			frozen = true
+		}
+		if repeat && s.isStale(sensor, o) {
+			stale = stale || wasUsable // A landmark that has only just come on cannot show that the image is old.
+		} else {
+			c.seen = append(c.seen, o)
 		}
 	}
 
-	if len(c.seen) > 0 && !stale {
+	if len(c.fresh) > 0 && !frozen {
+		s.witnessImage(c)
 		s.checkPattern(c)
-		s.hearImage(c)
+	}
+	if len(c.seen) > 0 && !stale {
+		s.updateImage(c)
 	}
 }
 
-// checkPattern holds the landmarks against each other and the map, before any of them is fused.
+// witnessImage gives the subfilters the landmarks as one reading, since they share the camera's errors, and a subfilter
+// for each would not scale. One with offsets of its own goes alone.
+func (s *Scheduler) witnessImage(c *camera) {
+	c.parts = c.parts[:0]
+	for _, o := range c.fresh {
+		if o.Slow == [3]int{} {
+			c.parts = append(c.parts, o.Reading)
+		} else {
+			s.monitor.Witness(&o.Reading, nil, s.only(o.Sensor))
+		}
+	}
+	if s.config.DetectFaults {
+		c.parts = belief.DropOutliers(c.parts, s.monitor.Estimate().Gates[belief.Horizontal])
+	}
+	if len(c.parts) > 0 {
+		combined := s.combine(c)
+		s.monitor.Witness(combined, c.parts, s.sources)
+	}
+}
+
+// combine returns the one reading of the parts in hand, and lists their sources.
+func (s *Scheduler) combine(c *camera) *belief.Reading {
+	s.sources = s.sources[:0]
+	for i := range c.parts {
+		s.sources = append(s.sources, c.parts[i].Sensor)
+	}
+	c.combined = belief.Combine(c.parts)
+	c.combined.Stream = len(s.vehicle.Sources) + c.Index
+	return &c.combined
+}
+
+// checkPattern holds the landmarks against each other and the map, before the estimate takes any of them.
 func (s *Scheduler) checkPattern(c *camera) {
-	for _, o := range c.seen {
+	for _, o := range c.fresh {
 		sensor := &s.sensors[o.Sensor]
 		sensors.Reader[*sensors.Landmark](sensor.Instrument).Sight(&o.Reading, sensor.State == health.Usable)
 	}
-	first := c.seen[0]
-	outside := s.jury.CleanFilter(first.Sensor)
-	bank := s.timeline.At(first.Taken)
-	finding := c.Check(bank.Filter(belief.Main), bank.Filter(outside))
+	finding := c.Check(func() (r3.Vec, float64) { return s.monitor.Without(c.Landmarks[0]) })
 
-	charge := blame.Charge{Sources: c.Landmarks, Reason: finding.Reason, Misled: true}
+	charge := monitor.Charge{Sources: c.Landmarks, Reason: finding.Reason, Misled: true}
 	switch {
 	case !s.config.DetectFaults:
 		return
 	case finding.Proven:
-		for _, o := range c.seen {
-			s.jury.Vouch(o.Sensor)
+		for _, o := range c.fresh {
+			s.monitor.Prove(o.Sensor)
 		}
 		return
 	case finding.Reason == "":
@@ -91,55 +129,52 @@ func (s *Scheduler) checkPattern(c *camera) {
 
 	// A camera that is benched already gets the better reason, and loses the benefit of any doubt.
 	wasBenched := s.sensors[charge.Sources[0]].State == health.Benched
-	if slices.ContainsFunc(charge.Sources, s.jury.HasBelievers) {
-		s.jury.Convict(charge)
-		s.applyRulings(health.Lie)
-	}
+	s.monitor.Convict(charge)
+	s.applyRulings()
 	for _, i := range charge.Sources {
 		s.sensors[i].Explain(finding.Reason, wasBenched && i == charge.Sources[0])
 	}
 }
 
-// hearImage fuses the believed landmarks as one reading, since they share the camera's errors, and a filter for each
-// would not scale. Those that are benched appeal one by one, and one with offsets of its own is heard alone too.
-func (s *Scheduler) hearImage(c *camera) {
-	believed := func(o *sensors.Observation) bool {
-		return s.sensors[o.Sensor].State == health.Usable &&
-			s.jury.Believes(o.Sensor, belief.Horizontal) && s.jury.Believes(o.Sensor, belief.Vertical)
+// updateImage gives the estimate the usable landmarks as one reading. Those that are benched are probed one by one.
+func (s *Scheduler) updateImage(c *camera) {
+	usable := func(o *sensors.Observation) bool {
+		return s.sensors[o.Sensor].State == health.Usable && s.monitor.Excluded(o.Sensor) == [2]bool{}
 	}
 
-	// A few that are far off are refused. If all are, the jury has to hear of it.
+	// A few that are far off are refused. If all are, that is evidence.
 	anyNear := false
+	c.far = c.far[:0]
 	for _, o := range c.seen {
 		far := len(c.seen) > 1 && s.config.DetectFaults && s.isFar(&o.Reading, belief.Planes[:]...)
-		c.far, anyNear = append(c.far, far), anyNear || !far && believed(o)
+		c.far, anyNear = append(c.far, far), anyNear || !far && usable(o)
 	}
 
-	c.parts, s.witnesses = c.parts[:0], s.witnesses[:0]
+	c.parts = c.parts[:0]
 	for i, o := range c.seen {
 		switch {
-		case !believed(o), o.Slow != [3]int{}:
+		case !usable(o), o.Slow != [3]int{}:
 			continue
 		case c.far[i] && anyNear:
 			s.sensors[o.Sensor].Refused("it is too far from where the other landmarks put the vehicle")
 		default:
-			c.parts, s.witnesses = append(c.parts, o.Reading), append(s.witnesses, o.Sensor)
+			c.parts = append(c.parts, o.Reading)
 		}
 		c.seen[i] = nil
 	}
 
 	if len(c.parts) > 0 {
-		s.combined = belief.Combine(c.parts)
-		s.testimony = blame.Testimony{Reading: &s.combined, Sources: s.witnesses, Parts: c.parts, Panel: &c.panel}
-		outcome := s.jury.Hear(&s.testimony)
+		combined := s.combine(c)
+		s.measurement = monitor.Measurement{Reading: combined, Sources: s.sources, Parts: c.parts}
+		outcome := s.monitor.Update(&s.measurement)
 		for i := range c.parts {
+			outcome.Weighed = &c.parts[i]
 			s.conclude(&s.sensors[c.parts[i].Sensor], &c.parts[i], &outcome)
 		}
-		s.applyRulings(health.Lie)
 	}
 	for _, o := range c.seen {
 		if o != nil {
-			s.hear(&s.sensors[o.Sensor], &o.Reading, false)
+			s.update(&s.sensors[o.Sensor], &o.Reading)
 		}
 	}
 }

@@ -1,5 +1,17 @@
 package scheduler
 
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/sensors"
+)
+
 // Integrity says how far off the estimate may be, even if any one cause lies in any way.
 //
 // A cause is what one failure takes, and goes by a name: that of a sensor, a camera or a group,
@@ -47,4 +59,97 @@ type Term struct {
 	Meters           float64
 	SeparationMeters float64 // |x − xₕ|
 	SigmaMeters      float64 // σₕ
+}
+
+// Vouch takes a person's word that the estimate is right now. Every subfilter starts again from its position, so
+// relative witnesses can carry a level on from here, and all doubt ends. If the word is wrong, so is the level.
+// It fails while there is no position.
+func (s *Scheduler) Vouch() error {
+	if !s.valid {
+		return errors.New("there is no position to vouch for")
+	}
+	s.monitor.Vouch()
+	s.log.Say(journal.Notice, NoSensor, "the operator vouches for the position; every subfilter starts again from it")
+	return nil
+}
+
+// CauseNames returns the causes of a valid configuration. Of several names for the same sensors, each is listed.
+func (c *Config) CauseNames() (names []string) {
+	for _, cause := range sensors.NewVehicle(c.design(), &journal.Journal{}).Causes {
+		names = append(names, cause.Name)
+	}
+	return names
+}
+
+func (c *Config) checkProbabilities() error {
+	for _, name := range slices.Sorted(maps.Keys(c.CauseProbabilities)) {
+		if names := c.CauseNames(); !slices.Contains(names, name) {
+			return fmt.Errorf("there is a probability for %q, which is not one of the causes %q", name, names)
+		}
+		if probability := c.CauseProbabilities[name]; !(probability >= 0 && probability <= 1) {
+			return fmt.Errorf("the probability that %s lies is %v, but must be from 0 to 1", name, probability)
+		}
+	}
+	return nil
+}
+
+func (c *Config) hypotheses(v *sensors.Vehicle) []integrity.Cause {
+	for i := range v.Causes {
+		probability, given := c.CauseProbabilities[v.Causes[i].Name]
+		if v.Causes[i].Probability = 1; given {
+			v.Causes[i].Probability = probability
+		}
+	}
+	return integrity.Hypotheses(v.Causes, v.Layout.Size())
+}
+
+func (s *Scheduler) describeIntegrity(main *belief.Filter, d *Decision) {
+	d.Integrity.Suspects = s.monitor.Suspects(d.Integrity.Suspects[:0])
+	estimate := main.Solution()
+	for i, protection := range [...]*Protection{&d.Integrity.Horizontal, &d.Integrity.Vertical} {
+		p, level := belief.Plane(i), &s.levels[i]
+		s.bank.Protect(level, p, &estimate)
+		*protection = Protection{
+			LevelMeters: level.Meters, Available: level.Available, LimitedBy: s.bank.Cause(level.LimitedBy).Name,
+			Unchecked: s.monitor.Unchecked(protection.Unchecked[:0], p), DisagreementMeters: s.monitor.Disagreement(p),
+			Terms: protection.Terms[:0], Remedy: s.remedy(p, level),
+		}
+		for _, t := range level.Terms {
+			term := Term{Cause: s.bank.Cause(t.Hypothesis).Name}
+			if t.Available {
+				term = Term{term.Cause, true, t.Meters(), t.SeparationMeters, t.SigmaMeters}
+			}
+			protection.Terms = append(protection.Terms, term)
+		}
+	}
+}
+
+// want is what a plane lacks for a level.
+type want struct {
+	hypothesis int
+	relative   bool // Its subfilter has a witness, which can keep a position but not find one.
+	remedy     string
+}
+
+// remedy says what would give a level. It allocates only when that changes.
+func (s *Scheduler) remedy(p belief.Plane, level *integrity.Level) string {
+	h, last := level.LimitedBy, &s.wants[p]
+	relative := s.log.Now-s.bank.Solution(h).Aided[p] <= belief.Lately
+	switch name := s.bank.Cause(h).Name; {
+	case level.Available:
+		return ""
+	case h == integrity.NoFault:
+		return "no sensor has located the vehicle yet, or none has for too long"
+	case last.hypothesis == h && last.relative == relative:
+	case !relative:
+		*last = want{h, relative, fmt.Sprintf("nothing checks the %v that %s gives: run a second source that does not "+
+			"depend on it, or give it a probability of lying under the integrity risk", p, name)}
+	case s.config.TrustStart:
+		*last = want{h, relative, fmt.Sprintf("only changes of the %v check %s, and trust_start is spent: vouch for the "+
+			"position, or run a second absolute source", p, name)}
+	default:
+		*last = want{h, relative, fmt.Sprintf("only changes of the %v check %s: set trust_start if nothing lies at "+
+			"take-off, vouch for the position, or run a second absolute source", p, name)}
+	}
+	return last.remedy
 }

@@ -70,14 +70,14 @@ func (s *Scheduler) ObservePose(index int, stamp Stamp, pose Pose) {
 
 // ObserveFlow takes in a reading of a [Flow] sensor.
 func (s *Scheduler) ObserveFlow(index int, stamp Stamp, flow OpticalFlow) {
-	if sensor, stamped, ok := receive[sensors.Flow](s, index, stamp); ok {
+	if sensor, stamped, ok := receive[*sensors.Flow](s, index, stamp); ok {
 		s.weigh(sensor.ReadFlow(stamped, sensors.OpticalFlow(flow)))
 	}
 }
 
 // ObserveBodyVelocity takes in a [Flow] sensor's velocity forward, left and up [m/s], with the variance of each or zero.
 func (s *Scheduler) ObserveBodyVelocity(index int, stamp Stamp, velocity r3.Vec, variance [3]float64) {
-	if sensor, stamped, ok := receive[sensors.Flow](s, index, stamp); ok {
+	if sensor, stamped, ok := receive[*sensors.Flow](s, index, stamp); ok {
 		s.weigh(sensor.ReadVelocity(stamped, velocity, variance))
 	}
 }
@@ -106,9 +106,10 @@ func (s *Scheduler) ObserveAcceleration(stamp Stamp, acceleration r3.Vec) bool {
 	if !timely {
 		return false
 	}
-	if input, due := s.vehicle.NoteAcceleration(taken, acceleration); due && s.valid {
-		s.jury.HearInput()
-		s.timeline.AddInput(input)
+	if input, due := s.vehicle.NoteAcceleration(taken, acceleration); due {
+		s.motion.AddInput(input)
+		s.bank.Steer(input.Time)
+		s.monitor.Steer(input.Time)
 	}
 	return sensors.IsAcceleration(acceleration)
 }
@@ -141,6 +142,6 @@ func receive[Reader any](s *Scheduler, index int, stamp Stamp) (Reader, time.Dur
 
 func (s *Scheduler) place(clock *health.Clock, stamp Stamp, latency time.Duration) (time.Duration, bool) {
 	stamped, ok := clock.Place(&s.log, stamp.Taken, s.config.LateWindow,
-		func() bool { return s.jury.Covered(belief.Horizontal, NoSensor) })
-	return stamped, ok && s.timeline.Reaches(stamped-latency)
+		func() bool { return s.monitor.Covered(belief.Horizontal, NoSensor) })
+	return stamped, ok && s.monitor.Estimate().Reaches(stamped-latency)
 }

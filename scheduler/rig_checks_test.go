@@ -168,3 +168,56 @@ func (r *rig) wantSuspects(names ...string) {
 		r.fatalf("the suspects are %q, want %q", got, names)
 	}
 }
+
+// coverage sums up the protection levels of some flights.
+type coverage struct {
+	flights, ticks int
+	levels         [2][]float64
+	worstShare     [2]float64 // Of the level, that the error came to.
+}
+
+func (c *coverage) watch(r *rig, from time.Duration) {
+	c.flights++
+	r.eachTick = func(d *scheduler.Decision) {
+		miss := r.miss()
+		errors := [...]float64{math.Hypot(miss.X, miss.Y), math.Abs(miss.Z)}
+		if r.now >= from {
+			c.ticks++
+		}
+		for p, level := range [...]*scheduler.Protection{&d.Integrity.Horizontal, &d.Integrity.Vertical} {
+			if !level.Available {
+				continue
+			}
+			if errors[p] > level.LevelMeters {
+				r.fatalf("the error is %.1f m in plane %d, outside %.3v", errors[p], p, level.Terms)
+			}
+			if c.worstShare[p] = max(c.worstShare[p], errors[p]/level.LevelMeters); r.now >= from {
+				c.levels[p] = append(c.levels[p], level.LevelMeters)
+			}
+		}
+	}
+}
+
+func (c *coverage) median(plane int) float64 {
+	if slices.Sort(c.levels[plane]); len(c.levels[plane]) == 0 {
+		return math.NaN()
+	}
+	return c.levels[plane][len(c.levels[plane])/2]
+}
+
+func (c *coverage) availability(plane int) float64 {
+	return float64(len(c.levels[plane])) / float64(c.ticks)
+}
+
+func (c *coverage) String() string {
+	return fmt.Sprintf("%d flights; levels of %.1f and %.1f m (median), in %.1f and %.1f %% of ticks; "+
+		"errors up to %.2f and %.2f of them",
+		c.flights, c.median(0), c.median(1), 100*c.availability(0), 100*c.availability(1), c.worstShare[0], c.worstShare[1])
+}
+
+func (c *coverage) add(other *coverage) {
+	c.flights, c.ticks = c.flights+other.flights, c.ticks+other.ticks
+	for p := range c.levels {
+		c.levels[p], c.worstShare[p] = append(c.levels[p], other.levels[p]...), max(c.worstShare[p], other.worstShare[p])
+	}
+}

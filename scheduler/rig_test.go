@@ -1,6 +1,7 @@
 package scheduler_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -61,6 +62,18 @@ func paperVehicle() scheduler.Config {
 	}
 	return vehicle(names...)
 }
+
+// padVehicle has two GPS, a rangefinder, a barometer, six landmarks, and whatever else is named.
+func padVehicle(alpha int, others ...string) scheduler.Config {
+	names := []string{"gps0", "gps1", "range", "baro", "tag0", "tag1", "tag2", "tag3", "tag4", "tag5"}
+	config := vehicle(append(names, others...)...)
+	config.Alpha = min(alpha, len(config.Sensors))
+	return config
+}
+
+const allSensors = 100
+
+var beacons = []string{"beacon0", "beacon1", "beacon2", "beacon3", "beacon4"}
 
 // A path gives the true position at so many seconds.
 type path func(seconds float64) r3.Vec
@@ -127,7 +140,10 @@ type rig struct {
 	noCamera          bool
 	givesAcceleration bool
 	headingError      func(time.Duration) float64
+	accelerationError func(time.Duration) r3.Vec
 	decide            func(*scheduler.Scheduler, time.Duration) *scheduler.Decision // Its Tick, unless a benchmark wraps it.
+	ground            func(r3.Vec) float64                                          // Its height under a point. Nil is flat.
+	heavyTails        bool                                                          // One noise in twenty is three times as large.
 	eachStep          func()
 	eachTick          func(*scheduler.Decision)
 	decision          *scheduler.Decision
@@ -192,6 +208,37 @@ func (r *rig) gaussian(sigma float64) r3.Vec {
 	return r3.Scale(sigma, r3.Vec{X: r.random.NormFloat64(), Y: r.random.NormFloat64(), Z: r.random.NormFloat64()})
 }
 
+func (r *rig) noise(sigma float64) r3.Vec {
+	if r.heavyTails && r.random.IntN(20) == 0 {
+		sigma *= 3
+	}
+	return r.gaussian(sigma)
+}
+
+// clearance returns how far a point is above the ground under the vehicle.
+func (r *rig) clearance(point r3.Vec) float64 {
+	if r.ground == nil {
+		return point.Z
+	}
+	return point.Z - r.ground(r.position())
+}
+
+// restart replaces the scheduler with a new one that takes up its standing, as the node does after a crash.
+func (r *rig) restart() {
+	var standing scheduler.Standing
+	stored, err := json.Marshal(r.Standing())
+	if err == nil {
+		err = json.Unmarshal(stored, &standing)
+	}
+	if err == nil {
+		r.Scheduler, err = scheduler.New(r.config)
+	}
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	r.Resume(standing)
+}
+
 func (r *rig) stamp() scheduler.Stamp {
 	return scheduler.Stamp{Taken: epoch + r.now, Arrived: epoch + r.now}
 }
@@ -254,7 +301,11 @@ func (r *rig) readIMU() {
 	}
 	r.ObserveAttitude(r.stamp(), turned(wrongBy, r.attitude()))
 	if r.givesAcceleration {
-		r.ObserveAcceleration(r.stamp(), r3.Rotate(r3.Add(r.acceleration(), r.gaussian(0.2)), wrongBy, r3.Vec{Z: 1}))
+		acceleration := r3.Add(r.acceleration(), r.gaussian(0.2))
+		if r.accelerationError != nil {
+			acceleration = r3.Add(acceleration, r.accelerationError(r.now))
+		}
+		r.ObserveAcceleration(r.stamp(), r3.Rotate(acceleration, wrongBy, r3.Vec{Z: 1}))
 	}
 }
 
@@ -318,7 +369,7 @@ func (r *rig) read(index int) *message {
 	if hardware.drift > 0 {
 		hardware.frameOrigin = r3.Add(hardware.frameOrigin, r.gaussian(hardware.drift*math.Sqrt(hardware.period.Seconds())))
 	}
-	at := r3.Add(r3.Add(r.position(), attitude.Rotate(sensor.Mount)), r.gaussian(hardware.sigma))
+	at := r3.Add(r3.Add(r.position(), attitude.Rotate(sensor.Mount)), r.noise(hardware.sigma))
 	at = r3.Add(at, r3.Vec{X: hardware.wandered.X, Y: hardware.wandered.Y, Z: 2 * hardware.wandered.Z})
 	if hardware.bias != nil {
 		at = r3.Add(at, hardware.bias(r.now))
@@ -331,7 +382,7 @@ func (r *rig) read(index int) *message {
 			Geodetic: r.frame.ToGeodetic(at), Covariance: [9]float64{0: variance, 4: variance, 8: variance},
 		}
 		if hardware.givesVelocity {
-			m.velocity = r3.Add(r.velocityAsBiased(hardware), r.gaussian(0.1))
+			m.velocity = r3.Add(r.velocityAsBiased(hardware), r.noise(0.1))
 		}
 	case scheduler.Odometry:
 		m.pose.Position = r3.Rotate(r3.Sub(at, hardware.frameOrigin), -hardware.frameHeading, r3.Vec{Z: 1})
@@ -343,7 +394,7 @@ func (r *rig) read(index int) *message {
 	case scheduler.Beacon:
 		m.distance.Meters = r3.Norm(r3.Sub(at, sensor.Position))
 	case scheduler.Rangefinder:
-		m.distance = scheduler.Range{Meters: at.Z / attitude.Rotate(r3.Vec{Z: 1}).Z, MinMeters: 0.1, MaxMeters: 40}
+		m.distance = scheduler.Range{Meters: r.clearance(at) / attitude.Rotate(r3.Vec{Z: 1}).Z, MinMeters: 0.1, MaxMeters: 40}
 	case scheduler.Barometer:
 		m.value = 101325 * math.Pow(1-2.25577e-5*(at.Z+350), 5.25588)
 	case scheduler.Altimeter:
@@ -373,9 +424,9 @@ func (r *rig) velocityAsBiased(hardware *source) r3.Vec {
 }
 
 func (r *rig) readFlow(hardware *source, attitude r3.Rotation) scheduler.OpticalFlow {
-	velocity := r3.Add(r.velocityAsBiased(hardware), r.gaussian(hardware.sigma))
+	velocity := r3.Add(r.velocityAsBiased(hardware), r.noise(hardware.sigma))
 	body := r3.Rotation(quat.Conj(quat.Number(attitude))).Rotate(velocity)
-	distance, gyro := r.position().Z/attitude.Rotate(r3.Vec{Z: 1}).Z, r.gaussian(0.01)
+	distance, gyro := r.clearance(r.position())/attitude.Rotate(r3.Vec{Z: 1}).Z, r.gaussian(0.01)
 	perSpeed := hardware.period.Seconds() / distance
 	return scheduler.OpticalFlow{
 		Angles: [...]float64{gyro.X + body.Y*perSpeed, gyro.Y - body.X*perSpeed}, GyroAngles: [...]float64{gyro.X, gyro.Y},

@@ -9,9 +9,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/plan"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/sensors"
 	"github.com/sensorselector/sensor-selector/selection"
@@ -34,12 +35,12 @@ type Scheduler struct {
 	rooms
 
 	decision Decision
-	levels   [2]blame.Protection
+	levels   [2]integrity.Level
+	main     belief.Filter // The estimate in this tick.
 
 	// The reading in hand.
-	testimony blame.Testimony
-	witnesses []int
-	combined  belief.Reading
+	measurement monitor.Measurement
+	sources     []int
 }
 
 // rooms is what a reset forgets. A reading passes through them in this order.
@@ -50,13 +51,15 @@ type rooms struct {
 	vehicle       *sensors.Vehicle // Nil until the first call tells the time.
 	cameras       []camera
 	sensors       []plan.Sensor
-	jury          *blame.Jury
-	timeline      *belief.Timeline
+	motion        *belief.Motion
+	bank          *integrity.Bank
+	monitor       *monitor.Monitor
 	planner       *plan.Planner
 
 	ticks, missedTicks uint64
 	excusedUntil       time.Duration
 	resumed            Standing
+	wants              [2]want
 	gateMeters         []float64 // By sensor.
 
 	located bool // Some reading has given a position.
@@ -129,29 +132,34 @@ func (s *Scheduler) advance(now time.Duration) {
 func (s *Scheduler) furnish() {
 	c, log := &s.config, &s.log
 	v := sensors.NewVehicle(c.design(), log)
-	causes := blame.Hypotheses(v.Causes, v.Layout.Size())
-	timeline := belief.NewTimeline(v.Layout, len(causes), belief.Dynamics{
+	s.vehicle, s.motion = v, &belief.Motion{Dynamics: belief.Dynamics{
 		AccelerationNoise: c.AccelerationNoise, InputNoise: c.InputNoise, PositionNoise: c.PositionNoise,
-	}, log.Now-v.Window, v.Window)
-	v.Prior = func(t time.Duration) *belief.Filter { return timeline.At(t).Filter(belief.Main) }
-
-	s.vehicle, s.timeline = v, timeline
-	s.reports = health.Reports{Log: log, Window: c.LateWindow, Withdraw: timeline.Withdraw}
-	s.jury = blame.NewJury(blame.Options{
-		Detect: c.DetectFaults, GateSigma: c.GateSigma, Risk: cmp.Or(c.IntegrityRisk, defaultIntegrityRisk),
-		TrustStart: c.TrustStart && !s.resumed.Started, Input: v.InputSource(),
-	}, v.Sources, causes, timeline, log)
+	}}
+	settings := &belief.Settings{
+		Layout: v.Layout, Motion: s.motion, Streams: v.Streams(), Window: v.Window,
+		Gates: belief.NewGates(c.GateSigma), Gated: c.DetectFaults,
+	}
+	hypotheses := c.hypotheses(v)
+	s.bank = integrity.NewBank(integrity.Options{
+		Risk: cmp.Or(c.IntegrityRisk, defaultIntegrityRisk), TrustStart: c.TrustStart && !s.resumed.Started, Input: v.InputSource(),
+	}, hypotheses, len(v.Sources), settings, log.Now)
+	s.monitor = monitor.New(monitor.Options{
+		Detect: c.DetectFaults, Sources: v.Sources, Input: v.InputSource(), Heading: v.HeadingSource(), Hypotheses: len(hypotheses),
+	}, s.bank, settings, log)
+	v.Estimate = s.monitor.Estimate().Solution
+	s.reports = health.Reports{Log: log, Window: c.LateWindow, Withdraw: s.monitor.Withdraw}
 	feeds := s.furnishHealth()
 
 	options := plan.Options{
 		Options:    selection.Options{Seed: c.Seed, SearchBudget: c.SearchBudget, BoundBudget: c.BoundBudget},
 		TickPeriod: c.TickPeriod, Window: c.LateWindow, Weight: s.weight, States: v.Layout.Size(),
-		Causes: c.Groups, Guarded: c.DetectFaults, LookAheadBudget: cmp.Or(c.LookAheadBudget, DefaultLookAheadBudget),
+		Heading: v.HeadingSource(), Causes: c.Groups, Guarded: c.DetectFaults, LookAheadBudget: cmp.Or(c.LookAheadBudget, DefaultLookAheadBudget),
 	}
 	if !c.IndependentFailures {
 		options.Causes = slices.Concat(c.Groups, v.SharedCauses)
 	}
-	s.planner = plan.New(options, s.sensors, feeds, s.jury, belief.NewForecast(timeline), log)
+	s.planner = plan.New(options, s.sensors, feeds, s.bank, s.monitor, belief.NewForecast(s.motion), log)
+	s.resume()
 }
 
 func (s *Scheduler) furnishHealth() (feeds []*health.Feed) {

@@ -5,8 +5,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/plan"
 )
@@ -17,19 +16,22 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 	s.advance(now)
 	d := &s.decision
 
-	// 1. Reports and the failures found on board become the last tick's realized removals.
-	d.Removed = s.closeTick(d.Removed[:0])
-	s.jury.Review()
-	s.applyRulings(health.Lie)
+	// 1. Reports and silence show which sensors failed in the last tick.
+	s.listen()
 
-	// 2. Predict every filter to now, and bound the error.
+	// 2. Predict every filter to now, exclude what the evidence is against, and bound the error.
 	s.ticks++
 	s.reports.BeginTick()
-	s.timeline.SettleBefore(s.log.Now - s.vehicle.Window)
-	bank := s.timeline.Glance(s.log.Now)
-	main := bank.Filter(belief.Main)
+	s.bank.Advance(s.log.Now)
+	s.monitor.Review()
+	s.motion.ForgetBefore(s.log.Now - s.vehicle.Window)
+	s.applyRulings()
+	d.Removed = s.endTick(d.Removed[:0])
+
+	main := &s.main
+	s.monitor.Estimate().CopyTo(main, s.log.Now)
 	s.describeEstimate(main, &d.Estimate)
-	s.describeIntegrity(bank, d)
+	s.describeIntegrity(main, d)
 
 	// 3. Choose from the sensors that could deliver now.
 	s.predictViews(&d.Estimate)
@@ -37,7 +39,7 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 		Alpha: s.config.Alpha, Beta: s.config.Beta, Policy: s.config.Policy,
 		BudgetWatts: s.config.Budget.PowerWatts,
 		LimitMeters: [...]float64{s.config.Budget.HorizontalMeters, s.config.Budget.VerticalMeters},
-		Levels:      [...]*blame.Protection{&s.levels[0], &s.levels[1]},
+		Levels:      [...]*integrity.Level{&s.levels[0], &s.levels[1]},
 		Main:        main, Valid: s.valid, HasOrigin: d.Estimate.Frame != nil,
 	})
 	s.describeChoice(&choice, d)
@@ -53,8 +55,8 @@ func (s *Scheduler) Tick(now time.Duration) *Decision {
 	return d
 }
 
-// closeTick reviews each sensor's part in the tick that ends now, and appends those that were removed.
-func (s *Scheduler) closeTick(removed []int) []int {
+// listen reviews each sensor's part in the tick that ends now.
+func (s *Scheduler) listen() {
 	elapsed := s.log.Now - s.reports.LastTick()
 	s.missedTicks += uint64(max(0, math.Round(float64(elapsed)/float64(s.config.TickPeriod))-1))
 
@@ -65,11 +67,15 @@ func (s *Scheduler) closeTick(removed []int) []int {
 			sensor.Listen(listened, s.config.DetectFaults)
 		}
 	}
-
 	for i := range s.sensors {
-		sensor := &s.sensors[i]
-		s.jury.SetAvailable(i, sensor.Available())
-		if sensor.EndTick() {
+		s.monitor.SetAvailable(i, s.sensors[i].Available())
+	}
+}
+
+// endTick appends the tick's realized removals.
+func (s *Scheduler) endTick(removed []int) []int {
+	for i := range s.sensors {
+		if s.sensors[i].EndTick() {
 			removed = append(removed, i)
 		}
 	}
@@ -89,26 +95,7 @@ func (s *Scheduler) describeEstimate(main *belief.Filter, e *Estimate) {
 	for i := range e.Covariance {
 		copy(e.Covariance[i][:], main.Row(i))
 	}
-}
-
-func (s *Scheduler) describeIntegrity(bank *belief.Snapshot, d *Decision) {
-	d.Integrity.Suspects = s.jury.Suspects(d.Integrity.Suspects[:0])
-	for p, protection := range [...]*Protection{&d.Integrity.Horizontal, &d.Integrity.Vertical} {
-		level := &s.levels[p]
-		doubt := belief.Components(s.jury.Protect(level, belief.Plane(p), bank))
-		protection.LevelMeters, protection.Available = level.LevelMeters, level.Available
-		protection.Unchecked, protection.DisagreementMeters = level.Unchecked, level.DisagreementMeters
-		s.describeTerms(protection, belief.Plane(p))
-
-		// For those who read only the covariance, a rival's position lies within 3σ.
-		const doubtSigma = 3
-		first, end := belief.Plane(p).Axes()
-		for i := first; i < end; i++ {
-			for j := first; j < end; j++ {
-				d.Estimate.Covariance[i][j] += doubt[i] * doubt[j] / (doubtSigma * doubtSigma)
-			}
-		}
-	}
+	s.monitor.Widen(&e.Covariance)
 }
 
 func (s *Scheduler) describeChoice(choice *plan.Choice, d *Decision) {

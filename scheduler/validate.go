@@ -31,6 +31,9 @@ func (c *Config) Validate() error {
 	if err := design.Check(); err != nil {
 		return err
 	}
+	if err := c.checkProbabilities(); err != nil {
+		return err
+	}
 	if err := c.Tuning.Validate(c.Sensors); err != nil {
 		return err
 	}

@@ -4,44 +4,59 @@ import (
 	"slices"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/plan"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/sensors"
 )
 
-// weigh takes a modelled reading through its sensor's own checks to the jury, and acts on what comes of it.
+// weigh takes a modelled reading through its sensor's own checks to the subfilters, and then to the estimate.
+//
+// What reaches the subfilters must depend on nothing but the sensor's own readings: not on its health, nor on the estimate.
 func (s *Scheduler) weigh(o *sensors.Observation) {
-	if sensor := &s.sensors[o.Sensor]; s.admit(sensor, o) {
-		if abrupt := sensor.Continue(&o.Reading); !s.isStale(sensor, o) {
-			s.hear(sensor, &o.Reading, abrupt)
-		}
+	sensor := &s.sensors[o.Sensor]
+	if !s.admit(sensor, o) {
+		return
 	}
+	if o.Aligned {
+		s.monitor.Align()
+	}
+	repeat := s.isRepeat(sensor, o)
+	if !repeat || sensor.MayBeAtRest() {
+		s.monitor.Witness(&o.Reading, nil, s.only(o.Sensor))
+	}
+	if !repeat || !s.isStale(sensor, o) {
+		s.update(sensor, &o.Reading)
+	}
+}
+
+func (s *Scheduler) only(source int) []int {
+	s.sources = append(s.sources[:0], source)
+	return s.sources
 }
 
 // admit reports whether there is anything to weigh.
 func (s *Scheduler) admit(sensor *plan.Sensor, o *sensors.Observation) bool {
-	if o.Problem == "" && !o.Withheld && !s.jury.Reachable(&o.Reading) {
-		o.Problem = "it puts the vehicle where no aircraft could have got to"
-	}
 	if o.Problem != "" {
 		sensor.Reject(o.Stamp, o.Problem, s.config.DetectFaults)
 		return false
 	}
 	sensor.Delivered()
-
-	// A height or a speed means nothing until there is a position for it.
-	s.located = s.located || !o.Withheld && o.Has[belief.Horizontal] && o.Locates(belief.Horizontal)
-	return s.located && !o.Withheld
+	return !o.Withheld
 }
 
-// isStale reports whether a reading is a repeat that must not be fused, and convicts a stuck sensor.
-func (s *Scheduler) isStale(sensor *plan.Sensor, o *sensors.Observation) bool {
-	if !s.config.DetectFaults || !sensor.Repeats(o.Raw) {
-		return false
+// isRepeat reports whether a reading has the values of the one before. Any other continues the sensor's track.
+func (s *Scheduler) isRepeat(sensor *plan.Sensor, o *sensors.Observation) bool {
+	repeat := s.config.DetectFaults && sensor.Repeats(o.Raw, o.Taken)
+	if !repeat {
+		sensor.Continue(&o.Reading)
 	}
+	return repeat
+}
 
+// isStale reports whether the estimate must not take a repeat, and excludes a stuck sensor.
+func (s *Scheduler) isStale(sensor *plan.Sensor, o *sensors.Observation) bool {
 	p, witnessed := o.MainPlane(), false
 	for i := range s.sensors {
 		other := &s.sensors[i]
@@ -54,60 +69,58 @@ func (s *Scheduler) isStale(sensor *plan.Sensor, o *sensors.Observation) bool {
 	}
 
 	// If another landmark repeats as well, it is the image that has frozen.
-	charge := blame.Charge{Sources: []int{sensor.Index}, Reason: stuckBecause, Stuck: true}
+	charge := monitor.Charge{Sources: []int{sensor.Index}, Reason: stuckBecause, Stuck: true}
 	for _, member := range sensor.Feed.Members {
 		if member != sensor.Sensor && member.Repeating() {
 			charge.Sources, charge.Reason, charge.Misled = sensor.Instrument.Seer.Landmarks, "its camera's image is frozen", true
 		}
 	}
-	s.jury.Convict(charge)
-	s.applyRulings(health.Stuck)
+	s.monitor.Convict(charge)
+	s.applyRulings()
 	return true
 }
 
-// isFar reports whether a reading is outside the main filter's gate in any of some planes.
+// isFar reports whether a reading is outside the estimate's gate in any of some planes.
 func (s *Scheduler) isFar(r *belief.Reading, planes ...belief.Plane) bool {
-	var c belief.Comparison
-	s.timeline.CompareOne(&c, r, belief.Main)
-	return slices.ContainsFunc(planes, func(p belief.Plane) bool { return c.Foreseen[p] && c.Distance[p] > s.jury.Gate(p) })
+	estimate := s.monitor.Estimate()
+	in := estimate.Compare(r)
+	return slices.ContainsFunc(planes, func(p belief.Plane) bool { return in.Foreseen[p] && in.Distance[p] > estimate.Gates[p] })
 }
 
-// hear puts one sensor's reading to the jury.
-func (s *Scheduler) hear(sensor *plan.Sensor, r *belief.Reading, abrupt bool) {
-	instrument := sensor.Instrument
-	s.witnesses = append(s.witnesses[:0], sensor.Index)
-	s.testimony = blame.Testimony{
-		Reading: r, Sources: s.witnesses, Abrupt: abrupt, Held: sensor.State != health.Usable,
-		Barred:        instrument.Seer != nil && instrument.Seer.Wrong(s.log.Now),
-		MaxStepMeters: instrument.MaxStepMeters, Period: sensor.Cadence(),
+// update gives one sensor's reading to the estimate.
+func (s *Scheduler) update(sensor *plan.Sensor, r *belief.Reading) {
+	camera := sensor.Instrument.Seer
+	s.measurement = monitor.Measurement{
+		Reading: r, Sources: s.only(sensor.Index),
+		Held: sensor.State != health.Usable, Barred: camera != nil && camera.Wrong(s.log.Now),
 	}
-	outcome := s.jury.Hear(&s.testimony)
+	outcome := s.monitor.Update(&s.measurement)
 	s.conclude(sensor, r, &outcome)
-	s.applyRulings(health.Lie)
+	s.applyRulings()
 }
 
 // conclude tells a sensor's health what became of its reading.
-func (s *Scheduler) conclude(sensor *plan.Sensor, r *belief.Reading, outcome *blame.Outcome) {
+func (s *Scheduler) conclude(sensor *plan.Sensor, r *belief.Reading, outcome *monitor.Outcome) {
+	p := r.MainPlane()
 	s.gateMeters[sensor.Index] = outcome.GateMeters
-	sensor.Instrument.Remember(r)
-	if !outcome.Wild || sensor.State != health.Usable {
-		sensor.Settle(outcome.Stepped)
-	}
+	sensor.Instrument.Remember(outcome.Weighed)
+	s.located = s.located || outcome.Fused[belief.Horizontal] && r.Locates(belief.Horizontal)
 
-	switch p := r.MainPlane(); {
+	switch {
+	case !s.located && sensor.State == health.Usable: // A height or a speed means nothing until there is a position for it.
 	case outcome.Fused[p]:
 		s.noteFused(sensor, r, outcome)
 	case sensor.State == health.Usable:
 		sensor.Refused("a reading is too far from the estimate, or from the one before")
-	case outcome.Appeal == blame.Lost:
+	case outcome.Probe == monitor.Failed:
 		sensor.Disagreed()
 		sensor.FailProbe()
-	case outcome.Appeal == blame.Disagrees:
+	case outcome.Probe == monitor.Disagrees:
 		sensor.Disagreed()
 	}
 }
 
-func (s *Scheduler) noteFused(sensor *plan.Sensor, r *belief.Reading, outcome *blame.Outcome) {
+func (s *Scheduler) noteFused(sensor *plan.Sensor, r *belief.Reading, outcome *monitor.Outcome) {
 	sensor.Fused()
 	if r.Has[belief.Vertical] && !outcome.Fused[belief.Vertical] {
 		sensor.LastRefusal = "its height disagrees with the estimate"
@@ -123,28 +136,29 @@ func (s *Scheduler) noteFused(sensor *plan.Sensor, r *belief.Reading, outcome *b
 func (s *Scheduler) weighAid(source int, o *sensors.Observation) {
 	sensor := &s.sensors[o.Sensor]
 	s.aids[source].sensor = o.Sensor
-	switch {
-	case o.Problem != "":
+	if o.Problem != "" {
 		sensor.Counts.Invalid++
 		sensor.LastRefusal = o.Problem
+		return
+	}
+	if !sensor.Repeating() || sensor.MayBeAtRest() {
+		s.monitor.Witness(&o.Reading, nil, s.only(source))
+	}
+	s.measurement = monitor.Measurement{Reading: &o.Reading, Sources: s.only(source)}
+	switch {
 	case !s.valid || sensor.State != health.Usable:
 		sensor.Counts.Ignored++
+	case s.monitor.Update(&s.measurement).Fused[belief.Horizontal]:
+		sensor.Counts.Fused++
 	default:
-		s.witnesses = append(s.witnesses[:0], source)
-		s.testimony = blame.Testimony{Reading: &o.Reading, Sources: s.witnesses}
-		if s.jury.Hear(&s.testimony).Fused[belief.Horizontal] {
-			sensor.Counts.Fused++
-		} else {
-			sensor.Counts.Refused++
-			sensor.LastRefusal = "a velocity is too far from the estimate"
-		}
-		s.applyRulings(health.Lie)
+		sensor.Counts.Refused++
+		sensor.LastRefusal = "a velocity is too far from the estimate"
 	}
 }
 
-// applyRulings benches the sensors that the jury has stopped believing, and readmits those that it believes again.
-func (s *Scheduler) applyRulings(fault health.Fault) {
-	for _, ruling := range s.jury.Rulings() {
+// applyRulings benches the sensors that the monitor has excluded, and readmits those that it takes again.
+func (s *Scheduler) applyRulings() {
+	for _, ruling := range s.monitor.Rulings() {
 		if ruling.Source >= len(s.sensors) {
 			s.announceAid(ruling)
 			continue
@@ -155,30 +169,34 @@ func (s *Scheduler) applyRulings(fault health.Fault) {
 			p = belief.Horizontal
 		}
 		switch {
-		case !ruling.Believed[p]:
-			sensor.Bench(fault, ruling.Reason)
-		case sensor.State == health.Benched && (ruling.Appealed || sensor.Lied()):
+		case ruling.Excluded[p] && ruling.Stuck:
+			sensor.Bench(health.Stuck, ruling.Reason)
+		case ruling.Excluded[p]:
+			sensor.Bench(health.Lie, ruling.Reason)
+		case sensor.State == health.Benched && (ruling.Readmitted || sensor.Lied()):
 			sensor.Readmit(ruling.Reason)
-		case !ruling.Believed[belief.Vertical] && sensor.Instrument.Source.Bears[belief.Vertical]:
+		case ruling.Excluded[belief.Vertical]:
 			s.log.Say(journal.Warning, sensor.Index, "%s; using only its position", ruling.Reason)
 		}
-		s.jury.SetAvailable(sensor.Index, sensor.Available())
+		s.monitor.SetAvailable(sensor.Index, sensor.Available())
 	}
 }
 
-func (s *Scheduler) announceAid(ruling blame.Ruling) {
+func (s *Scheduler) announceAid(ruling monitor.Ruling) {
 	what := "it"
-	switch ruling.Believed {
-	case [...]bool{true, true}:
-		return
-	case [...]bool{true, false}:
+	if !ruling.Excluded[belief.Horizontal] {
 		what = "its vertical part"
 	}
-	if ruling.Source == s.vehicle.InputSource() {
+	switch {
+	case ruling.Excluded == [2]bool{}:
+	case ruling.Source == s.vehicle.InputSource():
 		s.log.Say(journal.Warning, NoSensor,
-			"the acceleration input disagrees with the position sensors; predicting without %s for a minute", what)
-	} else {
+			"the acceleration input disagrees with the position sensors; predicting without %s for as long as it does", what)
+	case ruling.Source == s.vehicle.HeadingSource():
+		s.log.Say(journal.Warning, NoSensor,
+			"the heading turns the odometry away from the position sensors; aligning it by the vehicle's motion instead")
+	default:
 		s.log.Say(journal.Warning, s.aids[ruling.Source].sensor,
-			"its velocity disagrees with the positions; not using %s for a minute", what)
+			"its velocity disagrees with the positions; not using %s for as long as it does", what)
 	}
 }

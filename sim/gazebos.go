@@ -73,8 +73,6 @@ func (m *mission) checkWorld() error {
 			m.Scenario, gazebo.ReachMeters, advice)
 	case m.plan.Scenario.Ground != site.Ground{}:
 		return fmt.Errorf("%s has a ground of its own, and this Gazebo's is level; %s", m.Scenario, advice)
-	case m.bridged != nil && m.plan.Scenario.Pilot.Route != nil:
-		return fmt.Errorf("%s has a route, and this Gazebo starts a flight only in the air; %s", m.Scenario, advice)
 	case m.bridged != nil && m.Executable == "":
 		return errors.New("a Gazebo other than Harmonic talks over DDS, so the flight cannot stay inside one process")
 	case m.bridged != nil && m.Speed != 0:

@@ -76,6 +76,7 @@ func prepare(options Options) (_ *mission, err error) {
 		Simulator: m.Simulator, Seed: m.Seed,
 		Policy: s.Policy.String(), Alpha: s.Alpha, Beta: s.Beta, FaultDetection: s.DetectFaults,
 	}
+
 	return m, m.gazeboErr
 }
 
@@ -118,9 +119,6 @@ func (m *mission) configure(vehicle rig.Description) error {
 	changes := slices.Concat(m.plan.Scenario.Parameters, phasesOf(m.plan.Scenario)[0].Parameters, overrides)
 	if m.config, m.plan.Selector, err = describe(slices.Concat(settings, changes)); err != nil {
 		return err
-	}
-	if s := m.plan.Scenario; s.PlanFile != "" && !reflect.DeepEqual(m.config.Scheduler.Origin, s.Origin) {
-		return fmt.Errorf("the places of %s count from the origin, so that can be set only in the parameter file", s.PlanFile)
 	}
 	if m.config.Scheduler.TickPeriod < site.IMUPeriod {
 		return fmt.Errorf("rate must be at most %g Hz, at which the simulators step", 1/site.IMUPeriod.Seconds())

@@ -1,4 +1,4 @@
-// Package sim simulates flights with the node in the loop. It is the work behind the sitl, preflight and inject
+// Package sim flies simulated flights with the node in the loop. It is the work behind the sitl, preflight and inject
 // commands; docs/simulation.md describes both the loop and the scenarios.
 package sim
 
@@ -57,7 +57,7 @@ type Options struct {
 // Result is the outcome of a flight. Its JSON is what `sitl --json` prints.
 type Result = flight.Result
 
-// Fly flies one scenario. Missing the scenario's criteria is a result, and not an error.
+// Fly flies one landing. Missing the scenario's criteria is a result, and not an error.
 func Fly(ctx context.Context, options Options) (*Result, error) {
 	m, err := prepare(options)
 	if err != nil {

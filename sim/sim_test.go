@@ -189,10 +189,6 @@ func TestBadInputIsRefusedBeforeAnythingIsWritten(t *testing.T) {
 		"mine.yaml:2: altimeter.topic cannot be changed:": {Scenario: writeScenario(t,
 			"parameters:\n  altimeter: {topic: x}")},
 
-		"so that can be set only in the parameter file": {
-			Scenario: "../examples/bridge/inspection.plan", ParametersFile: "../params/px4.yaml", Parameters: []string{"origin:=[1, 2, 3]"},
-		},
-
 		"too far for Gazebo's ground":           {Scenario: writeScenario(t, "start: [0, 151, 9]"), Simulator: sim.GazeboClassic},
 		"a criterion on energy needs the power": {Scenario: writeScenario(t, "criteria: {energy_wh: 1}")},
 		"limit_held needs a protection_limit":   {Scenario: writeScenario(t, "criteria: {limit_held: 0.9}")},

@@ -38,18 +38,19 @@ func (g *Gaussian) CopyFrom(other *Gaussian) {
 	copy(g.Covariance, other.Covariance)
 }
 
-// CopyPart takes over the marked states of another estimate, as independent of the rest.
+// CopyPart takes over the marked states of another estimate, as independent of the rest. The other may be larger, or
+// lack states that are not marked.
 func (g *Gaussian) CopyPart(other *Gaussian, part []bool) {
 	for i, inPart := range part {
 		if inPart {
 			g.Mean[i] = other.Mean[i]
 		}
-		row, source := g.Row(i), other.Row(i)
+		row := g.Row(i)
 		for j := range row {
 			if inPart != part[j] {
 				row[j] = 0
 			} else if inPart {
-				row[j] = source[j]
+				row[j] = other.Row(i)[j]
 			}
 		}
 	}

@@ -21,6 +21,13 @@ func (l *Leg) Extend(seconds, acceleration, noise float64) {
 	l.VelocityVariance += q
 }
 
+// AddVariances adds those of another leg, times a factor.
+func (l *Leg) AddVariances(other *Leg, factor float64) {
+	l.PositionVariance += factor * other.PositionVariance
+	l.Covariance += factor * other.Covariance
+	l.VelocityVariance += factor * other.VelocityVariance
+}
+
 // Travel moves a position over a leg on each axis, all equally long. The position is the first three states,
 // and its velocity the next three.
 func (g *Gaussian) Travel(legs [3]*Leg) {
@@ -79,4 +86,30 @@ func (g *Gaussian) SurelySquared(i, j int) float64 {
 func WalkRate(drift, slope, speedSquared float64) float64 {
 	const slopeSeconds = 2 // How long a vehicle is taken to stay over one slope.
 	return drift*drift + slope*slope*speedSquared*slopeSeconds
+}
+
+// Couple adds to the position and the velocity, which are the first six states, a combination of the last four:
+// x[i] ← x[i] + gains[i]·x[n−4:].
+func (g *Gaussian) Couple(gains *[6][4]float64) {
+	n, p := len(g.Mean), g.Covariance
+	a, b, c, d := g.Row(n-4), g.Row(n-3), g.Row(n-2), g.Row(n-1)
+	last := func(gain *[4]float64, v []float64) float64 {
+		w := (*[4]float64)(v[n-4:])
+		return gain[0]*w[0] + gain[1]*w[1] + gain[2]*w[2] + gain[3]*w[3]
+	}
+	for i := range gains {
+		row, ga, gb, gc, gd := g.Row(i), gains[i][0], gains[i][1], gains[i][2], gains[i][3]
+		a, b, c, d := a[:len(row)], b[:len(row)], c[:len(row)], d[:len(row)]
+		for j := range row {
+			row[j] += ga*a[j] + gb*b[j] + gc*c[j] + gd*d[j]
+		}
+		for j := range i + 1 {
+			row[j] += last(&gains[j], row)
+			p[j*n+i] = row[j]
+		}
+		g.Mean[i] += last(&gains[i], g.Mean)
+	}
+	for j := len(gains); j < n; j++ {
+		*(*[6]float64)(p[j*n:]) = [...]float64{p[j], p[n+j], p[2*n+j], p[3*n+j], p[4*n+j], p[5*n+j]}
+	}
 }

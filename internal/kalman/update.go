@@ -1,6 +1,9 @@
 package kalman
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Combination is a weighted sum of a few states: one sparse row of a matrix.
 type Combination struct {
@@ -58,7 +61,11 @@ func (g *Gaussian) Covary(a, b *Combination) (sum float64) {
 // factor cancels the rounding of the first, which keeps P positive when a precise sensor meets a vague prior.
 //
 // Only the states that are correlated with h·x change. Usually those are the few of one axis.
-func (g *Gaussian) Update(h *Combination, value float64) {
+func (g *Gaussian) Update(h *Combination, value float64) { g.UpdateConsidering(h, value, nil) }
+
+// UpdateConsidering is [Gaussian.Update] with no gain for some states, as in Schmidt's filter. They keep their mean and
+// their covariance with each other. Joseph's form holds for any gain, so P is still that of the error.
+func (g *Gaussian) UpdateConsidering(h *Combination, value float64, considered []int) {
 	n, cross := len(g.Mean), g.cross
 	clear(cross)
 	for _, term := range h.Terms() {
@@ -73,6 +80,9 @@ func (g *Gaussian) Update(h *Combination, value float64) {
 	for i, c := range cross {
 		if c != 0 {
 			k := c * precision
+			if considered != nil && slices.Contains(considered, i) {
+				k = 0
+			}
 			g.Mean[i] += k * residual
 			g.touched[count], g.gain[count], g.correction[count] = i, k, (c-k*projected)-k // (I − kh)Phᵀ − k
 			count++

@@ -38,5 +38,5 @@ criteria:
   touchdown_speed_mps: 1.0
   flight_time_s: 260
   inside_protection: true
-  limit_held: 0.95
+  limit_held: 0.85 # While gps1 lies by 25 m, which is a tenth of the flight, no level can be under 20 m.
   energy_share: 0.5

@@ -2,28 +2,63 @@ package belief
 
 import (
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/internal/kalman"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
-// Filter is one of the bank's estimates at one time.
+// Lately is the time within which a filter must have been aided or located to count as still being so.
+// It spans a lost reading of a source at 1 Hz.
+const Lately = 2500 * time.Millisecond
+
+// Filter is one estimate at one time. The zero value can be copied into.
 type Filter struct {
 	kalman.Gaussian
-	layout *Layout
+	status
+	layout  *Layout
+	spreads []float64 // By state: how large a slow error is at this time.
 }
 
-func newFilter(layout *Layout) Filter {
-	f := Filter{kalman.New(layout.Size()), layout}
-	for axis := range 3 {
-		f.forgetAxis(axis)
+// status is what a filter knows of itself beside its Gaussian.
+type status struct {
+	time    time.Duration
+	relaxed time.Duration // When the slow errors were last pulled towards zero.
+
+	// For each plane:
+	steered       [2]bool          // It predicts with the acceleration.
+	anchored      [2]bool          // Its position is in the local frame. Otherwise it counts from an unknown point.
+	epoch         [2]int           // How often its position has started again.
+	aided         [2]time.Duration // When it last fused a reading,
+	located       [2]time.Duration // and one that told where the vehicle is.
+	aidedVariance [2]float64       // [m²] Of its position, when it was last aided.
+}
+
+func newFilter(layout *Layout, at time.Duration) *Filter {
+	never := [...]time.Duration{journal.Never, journal.Never}
+	f := &Filter{
+		Gaussian: kalman.New(layout.Size()), layout: layout, spreads: make([]float64, layout.Size()),
+		status: status{time: at, relaxed: at, aided: never, located: never},
 	}
 	for i, state := range layout.states {
+		f.spreads[estimator.OffsetState+i] = state.SigmaMeters
 		f.Restart(estimator.OffsetState+i, 0, Square(state.SigmaMeters))
 	}
+	f.lose(Horizontal)
+	f.lose(Vertical)
 	return f
+}
+
+func (f *Filter) copyFrom(other *Filter) {
+	if len(f.Mean) != len(other.Mean) {
+		f.Gaussian, f.spreads = kalman.New(len(other.Mean)), make([]float64, len(other.Mean))
+	}
+	f.CopyFrom(&other.Gaussian)
+	copy(f.spreads, other.spreads)
+	f.status, f.layout = other.status, other.layout
 }
 
 // Position is east, north and up from the origin [m].
@@ -40,95 +75,78 @@ func (f *Filter) Sigma(p Plane) float64 {
 	return largestSigma(f.Variance(East), f.Row(East)[North], f.Variance(North))
 }
 
-// Lost reports whether the filter has no useful idea of the position in a plane.
-func (f *Filter) Lost(p Plane) bool {
+// Lost reports whether the filter has no position in a plane.
+func (f *Filter) Lost(p Plane) bool { return !f.anchored[p] }
+
+func (f *Filter) variance(p Plane) float64 {
 	first, end := p.Axes()
-	return max(f.Variance(first), f.Variance(end-1)) > Square(LostSigmaMeters)
+	return max(f.Variance(first), f.Variance(end-1))
 }
 
-// SpeedSquared is that over the ground, as far as the filter is sure of it [m²/s²].
-func (f *Filter) SpeedSquared() float64 { return f.SurelySquared(Velocity+East, Velocity+North) }
+func (f *Filter) speedSquared() float64 { return f.SurelySquared(Velocity+East, Velocity+North) }
 
-func (f *Filter) forgetAxis(axis int) {
-	f.Restart(Position+axis, f.Mean[Position+axis], Square(unknownPositionSigmaMeters))
-	f.Restart(Velocity+axis, 0, Square(unknownSpeedSigma))
-}
-
-// forgetPlane is for a position that starts again. The sensors' levels were relative to the old one.
-func (f *Filter) forgetPlane(p Plane, spreads []float64) {
-	for axis, end := p.Axes(); axis < end; axis++ {
-		f.forgetAxis(axis)
-	}
-	for i, state := range f.layout.states {
-		switch index := estimator.OffsetState + i; {
-		case state.Plane != p:
-		case state.Unknown():
-			f.Restart(index, f.Mean[index], Square(UnknownLevelSigmaMeters))
-		case state.TimeConstantSeconds > 0:
-			f.Restart(index, 0, Square(spreads[index]))
-		}
-	}
-}
-
-// Comparison is how a reading differs from one filter's estimate of its own time.
-type Comparison struct {
-	Residual r3.Vec // After the estimated offsets.
-
-	// The miss still holds the errors that should stay small, as a GPS's: a slow drift would hide in them.
-	Miss r3.Vec
+// Solution is a filter's position at one time, with how it came by it.
+type Solution struct {
+	Position r3.Vec
 
 	// For each plane:
-	Foreseen  [2]bool    // The filter had some idea of what to expect. If not, the rest means nothing.
-	Sigma     [2]float64 // Of the residual, on its worse axis.
-	MissSigma [2]float64
-	Distance  [2]float64 // The residual's squared Mahalanobis distance.
+	Sigma          [2]float64 // [m] Along its worst direction.
+	Anchored       [2]bool    // The position is in the local frame. Otherwise only its changes within an epoch count.
+	Epoch          [2]int
+	Aided, Located [2]time.Duration // When it last fused a reading, and one that told where the vehicle is.
 }
 
-func (f *Filter) compare(c *Comparison, m *measurement, spreads []float64) {
-	*c = Comparison{}
-	r := m.Reading
-	if r.Ranged {
-		f.compareRange(c, m)
-		return
+// Solution sums the filter up.
+func (f *Filter) Solution() Solution {
+	return Solution{
+		Position: f.Position(), Sigma: [...]float64{f.Sigma(Horizontal), f.Sigma(Vertical)},
+		Anchored: f.anchored, Epoch: f.epoch, Aided: f.aided, Located: f.located,
 	}
+}
 
-	var residual, miss, expected [3]float64
-	var spread [2]float64
-	for axis, end := r.Axes(); axis < end; axis++ {
-		h := &m.rows[axis]
-		residual[axis], expected[axis] = r.Value[axis]-h.Dot(f.Mean), f.Covary(h, h)
-		miss[axis] = residual[axis]
-		if state := r.Slow[axis]; state != 0 {
-			miss[axis] += f.Mean[state]
-			spread[PlaneOf(axis)] = spreads[state]
+// Separation returns the way from another solution to this one in a plane. Heights are compared over the curved earth,
+// which is what a filter follows that has only a barometer.
+func (s *Solution) Separation(from *Solution, p Plane) r3.Vec {
+	way := r3.Sub(s.Position, from.Position)
+	way.Z += Curvature(s.Position) - Curvature(from.Position)
+	return p.Part(way)
+}
+
+// Offset is what a filter makes of a source's slow error and its level together, in one plane.
+type Offset struct {
+	Mean     r3.Vec
+	Variance float64 // [m²] On each axis.
+	Rate     float64 // [m²/s] At which that grows.
+}
+
+func (f *Filter) offset(m *Model, p Plane) (o Offset) {
+	var mean [3]float64
+	first, end := p.Axes()
+	slow, level := m.Slow[first], m.Level[first]
+	for axis := first; axis < end && slow+level != 0; axis++ {
+		mean[axis] = f.meanOrZero(m.Slow[axis]) + f.meanOrZero(m.Level[axis])
+	}
+	o.Mean = Vector(mean)
+
+	if slow != 0 {
+		o.Variance = f.Variance(slow)
+		if tau := f.layout.state(slow).TimeConstantSeconds; tau > 0 {
+			o.Rate = 2 * Square(f.spreads[slow]) / tau
 		}
 	}
-	c.Residual, c.Miss = Vector(residual), Vector(miss)
-
-	if r.Has[Horizontal] {
-		a, d := expected[East]+r.Noise[East][East], expected[North]+r.Noise[North][North]
-		b := f.Covary(&m.rows[East], &m.rows[North]) + r.Noise[North][East]
-		x, y := residual[East], residual[North]
-		c.Distance[Horizontal] = (d*x*x - 2*b*x*y + a*y*y) / (a*d - b*b)
-		c.setSigmas(Horizontal, max(a, d), spread[Horizontal])
-		c.Foreseen[Horizontal] = f.foresees(r, Horizontal, max(expected[East], expected[North]))
+	if level != 0 {
+		o.Variance += f.Variance(level)
+		o.Rate += f.walkRate(level)
 	}
-	if r.Has[Vertical] {
-		variance := expected[Up] + r.Noise[Up][Up]
-		c.Distance[Vertical] = Square(residual[Up]) / variance
-		c.setSigmas(Vertical, variance, spread[Vertical])
-		c.Foreseen[Vertical] = f.foresees(r, Vertical, expected[Up])
+	if slow != 0 && level != 0 {
+		o.Variance += 2 * f.Row(slow)[level]
 	}
+	return o
 }
 
-func (c *Comparison) setSigmas(p Plane, variance, spread float64) {
-	c.Sigma[p], c.MissSigma[p] = math.Sqrt(variance), math.Sqrt(variance+spread*spread)
-}
-
-// foresees reports whether the filter can weigh a reading, given the variance of what it expects to read.
-func (f *Filter) foresees(r *Reading, p Plane, expectedVariance float64) bool {
-	if r.Relative[p] {
-		return expectedVariance < Square(UnknownLevelSigmaMeters/2)
+func (f *Filter) meanOrZero(state int) float64 {
+	if state == 0 {
+		return 0
 	}
-	return r.Base == Velocity || !f.Lost(p)
+	return f.Mean[state]
 }

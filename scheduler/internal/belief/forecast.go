@@ -23,31 +23,27 @@ type Forecast struct {
 	Elapsed  time.Duration
 	Steps    int // Since it was last set to zero.
 
-	timeline *Timeline
-	state    *Snapshot // Of the one filter.
-	plane    Plane
-	noise    float64 // [m/s²/√Hz]
-	row      kalman.Combination
-	white    kalman.Combination
+	motion *Motion
+	state  Filter
+	plane  Plane
+	noise  float64 // [m/s²/√Hz]
+	row    kalman.Combination
+	white  kalman.Combination
 }
 
-// NewForecast returns one for the filters of a timeline.
-func NewForecast(t *Timeline) *Forecast { return &Forecast{timeline: t} }
+// NewForecast returns one for the filters that share a motion.
+func NewForecast(motion *Motion) *Forecast { return &Forecast{motion: motion} }
 
-// Begin starts from a filter as it is now. Idle streams find their levels at once. See [Use] for unaligned.
-func (f *Forecast) Begin(now time.Duration, filter int, unaligned bool, p Plane, streams []*Stream) {
-	bank := f.timeline.At(now)
-	if f.state == nil || f.state.layout != bank.layout {
-		f.state = newSnapshot(bank.layout, 1, now)
-	}
-	f.state.time, f.state.relaxed = bank.time, bank.relaxed
-	copy(f.state.spreads, bank.spreads)
-	f.filter().CopyFrom(&bank.filters[filter].Gaussian)
+// Filter is where to put the filter to start from, before [Forecast.Begin].
+func (f *Forecast) Filter() *Filter { return &f.state }
+
+// Begin starts the forecast. Idle streams find their levels at once, and an unaligned filter has no heading for them.
+func (f *Forecast) Begin(unaligned bool, p Plane, streams []*Stream) {
 	for axis, speed := range Components(f.Velocity) {
-		f.filter().Mean[Velocity+axis] = speed
+		f.state.Mean[Velocity+axis] = speed
 	}
 
-	f.plane, f.Elapsed, f.noise = p, 0, f.motionNoise(now, filter, p)
+	f.plane, f.Elapsed, f.noise = p, 0, f.motion.noise(&f.state, p)
 	for _, s := range streams {
 		if s.Idle && s.Relative[p] {
 			f.findLevel(s, unaligned)
@@ -55,29 +51,19 @@ func (f *Forecast) Begin(now time.Duration, filter int, unaligned bool, p Plane,
 	}
 }
 
-func (f *Forecast) motionNoise(now time.Duration, filter int, p Plane) float64 {
-	m := &f.timeline.motion
-	if last := len(m.inputs) - 1; last >= 0 && now-m.inputs[last].Time < 2*inputLifetime && m.users[p].Has(filter) {
-		return m.InputNoise * [...]float64{Horizontal: 1, Vertical: verticalShare}[p]
-	}
-	return m.AccelerationNoise
-}
-
 var velocityModel = Model{Base: Velocity}
 
-// Change returns what two readings a span τ apart tell the main filter, whatever level they measure from. That is the
+// Change returns what two readings a span τ apart tell a filter, whatever level they measure from. That is the
 // velocity, with a variance of (2σ² + wander·τ)/τ² + q·τ/3.
-func (f *Forecast) Change(now time.Duration, r *Reading, span time.Duration) Reading {
+func (f *Forecast) Change(filter *Filter, r *Reading, span time.Duration) Reading {
 	change, seconds := Reading{Model: &velocityModel, Has: r.Has}, span.Seconds()
 	for axis, end := r.Axes(); axis < end; axis++ {
-		wander := f.timeline.Glance(now).Offset(Main, r.Model, PlaneOf(axis)).Rate
+		wander := filter.offset(r.Model, PlaneOf(axis)).Rate
 		change.Noise[axis][axis] = (2*r.Noise[axis][axis]+wander*seconds)/Square(seconds) +
-			Square(f.motionNoise(now, Main, PlaneOf(axis)))*seconds/3
+			Square(f.motion.noise(filter, PlaneOf(axis)))*seconds/3
 	}
 	return change
 }
-
-func (f *Forecast) filter() *Filter { return &f.state.filters[0] }
 
 func (f *Forecast) findLevel(s *Stream, unaligned bool) {
 	first, end := f.plane.Axes()
@@ -87,23 +73,23 @@ func (f *Forecast) findLevel(s *Stream, unaligned bool) {
 	}
 	for _, state := range s.Factors[first] {
 		if state != 0 && s.NewFrame {
-			f.filter().Restart(state, 0, Square(sigma))
+			f.state.Restart(state, 0, Square(sigma))
 		}
 	}
 	for axis := first; axis < end && s.NewFrame; axis++ {
-		f.filter().Restart(s.Level[axis], 0, Square(UnknownLevelSigmaMeters))
+		f.state.Restart(s.Level[axis], 0, Square(UnknownLevelSigmaMeters))
 	}
 	f.take(s, 1)
 }
 
 // Sigma is that of the position at the end of the last step.
-func (f *Forecast) Sigma() float64 { return f.filter().Sigma(f.plane) }
+func (f *Forecast) Sigma() float64 { return f.state.Sigma(f.plane) }
 
 // SigmaAfter is what that would be after a short while with no reading.
 func (f *Forecast) SigmaAfter(span time.Duration) float64 {
 	t, worst := span.Seconds(), 0.0
 	for axis, end := f.plane.Axes(); axis < end; axis++ {
-		row := f.filter().Row(Velocity + axis)
+		row := f.state.Row(Velocity + axis)
 		worst = max(worst, (2*row[Position+axis]+(row[Velocity+axis]+Square(f.noise)*t/3)*t)*t)
 	}
 	return math.Sqrt(Square(f.Sigma()) + worst)
@@ -117,8 +103,8 @@ func (f *Forecast) Step(span time.Duration, streams []*Stream) {
 	f.Steps++
 	f.Elapsed += span
 	f.state.time += span
-	seconds, filter := span.Seconds(), f.filter()
-	f.state.age(Only(0), seconds)
+	seconds, filter := span.Seconds(), &f.state
+	filter.age(seconds)
 
 	var leg kalman.Leg
 	leg.Extend(seconds, 0, f.noise)
@@ -133,7 +119,7 @@ func (f *Forecast) Step(span time.Duration, streams []*Stream) {
 			}
 		}
 	}
-	leg.PositionVariance += Square(f.timeline.motion.PositionNoise) * seconds
+	leg.PositionVariance += Square(f.motion.PositionNoise) * seconds
 	filter.Travel([...]*kalman.Leg{&leg, &leg, &leg})
 
 	for _, s := range streams {
@@ -162,7 +148,10 @@ func (f *Forecast) take(s *Stream, readings float64) {
 		return
 	}
 
-	filter := f.filter()
+	filter := &f.state
+	if s.Locates(f.plane) {
+		filter.located[f.plane] = filter.time
+	}
 	for axis := first; axis < end; axis++ {
 		s.Row(&f.row, axis, filter.Position())
 		for i, state := range s.Factors[axis] {
@@ -170,6 +159,6 @@ func (f *Forecast) take(s *Stream, readings float64) {
 		}
 		f.white.Reset()
 		f.white.AddScaled(&f.row, math.Sqrt(readings/s.Noise[axis][axis]))
-		filter.Update(&f.white, f.white.Dot(filter.Mean))
+		filter.update(&f.white, f.white.Dot(filter.Mean))
 	}
 }

@@ -1,182 +1,177 @@
 package belief
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/internal/kalman"
 )
 
-// Use says what each filter does with a reading, in each plane. A filter in none of the sets leaves it out.
-type Use struct {
-	// Fuse weighs it. A filter that could not foresee it sets its level or its position by it instead.
-	Fuse [2]Set
+// Action is what a filter does with a reading in one plane.
+type Action uint8
 
-	Relevel  [2]Set // Puts all of its residual down to the level that it measures from.
-	Relocate [2]Set // Starts the position again from it.
+// The actions.
+const (
+	Skip      Action = iota
+	Fuse             // Weigh it against the estimate.
+	Relevel          // Put all of its residual down to the level that it measures from.
+	Relocate         // Start the position again from it.
+	Unlearn          // Leave it out, and forget the sensors' errors.
+	DropDatum        // Leave it out, and return its level to zero.
+)
 
-	// GiveUpLevel first returns a level that was learned to what it was at the start.
-	GiveUpLevel Set
+// Uses reports whether the reading goes into the filter.
+func (a Action) Uses() bool { return a == Fuse || a == Relevel || a == Relocate }
 
-	// Unaligned doubt the attitude, so they know nothing of a new frame's factors, which it gave.
-	Unaligned Set
-
-	withdrawn bool // A failure report has taken the reading back.
-}
-
-func (u *Use) takers(p Plane) Set { return u.Fuse[p] | u.Relevel[p] | u.Relocate[p] }
-
-func (u *Use) follow(p Plane, leader int, followers Set) {
-	for _, set := range [...]*Set{&u.Fuse[p], &u.Relevel[p], &u.Relocate[p]} {
-		*set = set.Follow(leader, followers)
-	}
-	if p == Vertical {
-		u.GiveUpLevel = u.GiveUpLevel.Follow(leader, followers)
-	} else {
-		u.Unaligned = u.Unaligned.Follow(leader, followers)
-	}
-}
-
-// measurement is a reading with the work done that all filters share.
+// measurement is a reading as rows of the state.
 type measurement struct {
 	*Reading
-	rows [3]kalman.Combination
-
-	// Whitened rows have independent unit noise, so they go in one by one and nothing is inverted.
-	// The first three are the reading's. The last is the height's, for a filter that takes it alone.
-	white       [4]kalman.Combination
-	whiteValues [4]float64
+	rows   [3]kalman.Combination
+	values [3]float64
+	white  kalman.Combination
 }
 
-const heightAlone = 3
-
-func (m *measurement) load(r *Reading) {
-	m.Reading = r
+func (m *measurement) load(r *Reading, f *Filter) {
+	if m.Reading, m.values = r, r.Value; r.Curved {
+		m.values[Up] -= Curvature(f.Position())
+	}
 	for axis, end := r.Axes(); axis < end && !r.Ranged; axis++ {
 		r.Row(&m.rows[axis], axis, r3.Vec{})
 	}
 }
 
-// whiten returns false for noise that is no covariance, which the sensors' checks rule out.
-func (m *measurement) whiten() bool {
-	first, end := m.Axes()
-	w, ok := kalman.Whitener(&m.Noise, first, end)
-	for i := first; i < end && ok; i++ {
-		m.setWhite(i, first, w[i][first:i+1])
-	}
-	if ok && m.Has[Vertical] {
-		w, _ = kalman.Whitener(&m.Noise, Up, Up+1)
-		m.setWhite(heightAlone, Up, w[Up][Up:])
-	}
-	return ok
-}
-
-func (m *measurement) setWhite(row, firstAxis int, weights []float64) {
-	m.white[row].Reset()
-	m.whiteValues[row] = 0
-	for i, weight := range weights {
-		if weight != 0 {
-			m.white[row].AddScaled(&m.rows[firstAxis+i], weight)
-			m.whiteValues[row] += weight * m.Value[firstAxis+i]
-		}
-	}
-}
-
-// take does with a reading what the filter of the given number is told to.
-func (f *Filter) take(m *measurement, use *Use, number int, spreads []float64) {
-	if level := m.Level[Up]; use.GiveUpLevel.Has(number) {
-		f.Restart(level, 0, Square(f.layout.state(level).SigmaMeters))
-	}
-	if use.withdrawn {
-		f.takeWithdrawn(m, use, number, spreads)
-		return
-	}
-	if m.Ranged {
-		if use.takers(Horizontal).Has(number) {
-			f.takeRange(m, use.Relocate[Horizontal].Has(number), spreads)
-		}
-		return
-	}
-
-	heightRow := heightAlone
+// take does what was decided for a reading.
+func (f *Filter) take(m *measurement, actions [2]Action) {
+	fuseFrom := Up
 	for _, p := range Planes {
-		if !m.Has[p] || !use.takers(p).Has(number) {
-			continue
+		action := actions[p]
+		if action == Fuse && !m.Ranged {
+			action = f.reconsider(m, p)
 		}
-		first, end := p.Axes()
-		var expected float64
-		if m.Relative[p] {
-			expected = f.Covary(&m.rows[first], &m.rows[first])
+		if action.Uses() && m.Locates(p) {
+			f.located[p] = f.time
 		}
 
-		switch foreseen := f.foresees(m.Reading, p, expected); {
-		case use.Relevel[p].Has(number) || !foreseen && m.Relative[p]:
-			f.relevel(m, p, use.Unaligned.Has(number))
-		case use.Relocate[p].Has(number) || !foreseen:
-			f.forgetPlane(p, spreads)
-			for axis := first; axis < end; axis++ {
-				f.Anchor(Position+axis, &m.rows[axis], m.Value[axis], m.Noise[axis][axis])
-			}
-			if p == Horizontal {
-				f.AddNoise(East, North, m.Noise[North][East])
-			}
-		case p == Horizontal:
-			f.Update(&m.white[East], m.whiteValues[East])
-			f.Update(&m.white[North], m.whiteValues[North])
-			heightRow = Up
+		first, end := p.Axes()
+		switch {
+		case action == Unlearn:
+			f.unlearn(p)
+		case action == DropDatum:
+			f.Restart(m.Level[first], 0, Square(f.spreads[m.Level[first]]))
+		case action == Skip:
+		case m.Ranged:
+			f.takeRange(m, action == Relocate)
+		case action == Relevel:
+			f.relevel(m, p)
+		case action == Relocate:
+			f.relocate(m, p)
 		default:
-			f.Update(&m.white[heightRow], m.whiteValues[heightRow])
+			fuseFrom = min(fuseFrom, first)
+			f.fuse(m, fuseFrom, first, end)
+			f.noteAid(p)
+		}
+	}
+}
+
+// reconsider is for a reading that is fused again after a change of the past, which may have taken away what it is
+// measured from.
+func (f *Filter) reconsider(m *measurement, p Plane) Action {
+	first, _ := p.Axes()
+	switch {
+	case m.Relative[p] && !f.foresees(m.Reading, p, f.Covary(&m.rows[first], &m.rows[first])):
+		return Relevel
+	case m.Locates(p) && !f.anchored[p]:
+		return Relocate
+	default:
+		return Fuse
+	}
+}
+
+func (f *Filter) noteAid(p Plane) { f.aided[p], f.aidedVariance[p] = f.time, f.variance(p) }
+
+// fuse takes the axes from first up to end. Whitened together with those from an earlier one on, their rows have
+// independent unit noise, so they go in one by one and nothing is inverted.
+func (f *Filter) fuse(m *measurement, from, first, end int) {
+	var w [3][3]float64
+	ok := true
+	if noise := &m.Noise; noise[North][East] == 0 && noise[Up][East] == 0 && noise[Up][North] == 0 {
+		for axis := first; axis < end; axis++ {
+			w[axis][axis] = 1 / math.Sqrt(noise[axis][axis])
+		}
+	} else {
+		w, ok = kalman.Whitener(noise, from, end) // The sensors' checks rule out noise that is no covariance.
+	}
+
+	for row := first; row < end && ok; row++ {
+		var value float64
+		m.white.Reset()
+		for axis := from; axis <= row; axis++ {
+			if weight := w[row][axis]; weight != 0 {
+				m.white.AddScaled(&m.rows[axis], weight)
+				value += weight * m.values[axis]
+			}
+		}
+		f.update(&m.white, value)
+	}
+}
+
+// update fuses value = h·x + unit noise.
+func (f *Filter) update(h *kalman.Combination, value float64) {
+	if considered := f.layout.considered; len(considered) > 0 && f.time-f.located[Horizontal] > Lately {
+		f.UpdateConsidering(h, value, considered)
+	} else {
+		f.Update(h, value)
+	}
+}
+
+func (f *Filter) relocate(m *measurement, p Plane) {
+	before := f.Position()
+	f.lose(p)
+	for axis, end := p.Axes(); axis < end; axis++ {
+		f.Anchor(Position+axis, &m.rows[axis], m.values[axis], m.Noise[axis][axis])
+	}
+	if p == Horizontal {
+		f.AddNoise(East, North, m.Noise[North][East])
+	}
+	f.moved(p, before)
+	f.noteAid(p)
+}
+
+func (f *Filter) relevel(m *measurement, p Plane) {
+	f.restartFactors(m, p)
+	for axis, end := p.Axes(); axis < end; axis++ {
+		if level := m.Level[axis]; level != 0 {
+			f.Anchor(level, &m.rows[axis], m.values[axis], m.Noise[axis][axis])
+		}
+	}
+}
+
+func (f *Filter) restartFactors(m *measurement, p Plane) {
+	first, _ := p.Axes()
+	variance := Square(m.FactorSigma)
+	for _, state := range m.Factors[first] {
+		if state != 0 && variance > 0 && (m.NewFrame || f.Variance(state) > variance) {
+			f.Restart(state, 0, variance)
 		}
 	}
 }
 
 // takeWithdrawn leaves unknown what the reading would have set afresh, so that the source's next one sets it.
 // Those that follow have been judged already, and would else be fused against the old level or position.
-func (f *Filter) takeWithdrawn(m *measurement, use *Use, number int, spreads []float64) {
+func (f *Filter) takeWithdrawn(m *measurement, actions [2]Action) {
 	for _, p := range Planes {
-		switch first, end := p.Axes(); {
-		case use.Relevel[p].Has(number):
-			f.restartFactors(m, p, use.Unaligned.Has(number))
+		switch first, end := p.Axes(); actions[p] {
+		case Relevel:
+			f.restartFactors(m, p)
 			for _, level := range m.Level[first:end] {
 				if level != 0 {
 					f.Restart(level, f.Mean[level], Square(UnknownLevelSigmaMeters))
 				}
 			}
-		case use.Relocate[p].Has(number):
-			f.forgetPlane(p, spreads)
+		case Relocate:
+			f.lose(p)
+		default:
 		}
 	}
-}
-
-func (f *Filter) relevel(m *measurement, p Plane, unaligned bool) {
-	f.restartFactors(m, p, unaligned)
-	for axis, end := p.Axes(); axis < end; axis++ {
-		if level := m.Level[axis]; level != 0 {
-			f.Anchor(level, &m.rows[axis], m.Value[axis], m.Noise[axis][axis])
-		}
-	}
-}
-
-func (f *Filter) restartFactors(m *measurement, p Plane, unaligned bool) {
-	first, _ := p.Axes()
-	variance := Square(m.FactorSigma)
-	if unaligned {
-		variance = Square(UnalignedSigma)
-	}
-	for _, state := range m.Factors[first] {
-		if state != 0 && m.FactorSigma > 0 && (m.NewFrame || f.Variance(state) > variance) {
-			f.Restart(state, 0, variance)
-		}
-	}
-}
-
-// respread changes the size of a slow error. The larger error is the smaller plus an independent part, so growth
-// adds variance, and after shrinking by a ratio ρ all but ρ² of what was learned is void.
-func (f *Filter) respread(state int, from, to float64) {
-	if to > from {
-		f.AddNoise(state, state, to*to-from*from)
-		return
-	}
-	kept := Square(to / from)
-	f.Scale(state, kept)
-	f.AddNoise(state, state, to*to*(1-kept))
 }

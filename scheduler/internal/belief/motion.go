@@ -1,6 +1,7 @@
 package belief
 
 import (
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -26,7 +27,7 @@ const (
 	relaxEvery = 500 * time.Millisecond
 )
 
-// The input's own errors are the last states of every filter, once there has been an input.
+// The input's own errors are the last states of a filter, once it has taken an input.
 const (
 	forwardOffset = iota
 	leftOffset
@@ -36,8 +37,10 @@ const (
 )
 
 var inputErrors = [inputStates]State{
-	forwardOffset: {Horizontal, inputOffset}, leftOffset: {Horizontal, inputOffset}, upOffset: {Vertical, inputOffset},
-	headingError: {Horizontal, estimator.Offset{SigmaMeters: 0.1, Drift: 0.003}}, // [rad]
+	forwardOffset: {Plane: Horizontal, Offset: inputOffset},
+	leftOffset:    {Plane: Horizontal, Offset: inputOffset},
+	upOffset:      {Plane: Vertical, Offset: inputOffset},
+	headingError:  {Plane: Horizontal, Offset: estimator.Offset{SigmaMeters: 0.1, Drift: 0.003}}, // [rad]
 }
 
 // inputOffset is an accelerometer's along one axis [m/s²]. A tilt of one degree in the attitude looks like 0.17.
@@ -56,162 +59,201 @@ type Input struct {
 	Acceleration r3.Vec
 	Forward      [2]float64 // The direction of the nose, east and north. The offsets turn with it.
 
-	// Jolt [m/s], unless zero, stands in for the acceleration: something changed the velocity by up to this much.
-	Jolt float64
+	// Jolt stands in for the acceleration: something may have stopped the vehicle dead.
+	Jolt bool
 }
 
-// motion carries filters forward in time.
-type motion struct {
+// Motion carries filters forward in time. Those of one vehicle share it, and so each span is integrated only once.
+type Motion struct {
 	Dynamics
 	inputs []Input // In order of time.
-	users  [2]Set  // The filters that believe the input, in each plane.
-
-	// What the span in hand does, without the input and with it.
-	coasting  kalman.Leg
-	steered   [3]kalman.Leg
-	hasInput  bool
-	perOffset [3]kalman.Leg // What a unit offset does: forward along east and along north, and upward.
+	spans  [16]span
+	oldest int // Of the spans.
 }
 
-// integrate works out a span once, for all filters.
-func (m *motion) integrate(from, until time.Duration) {
-	from = max(from, until-longestCoast)
-	m.coasting, m.hasInput = kalman.Leg{}, false
-	m.coasting.Extend((until - from).Seconds(), 0, m.AccelerationNoise)
-	walk := Square(m.PositionNoise) * m.coasting.Seconds
-	m.coasting.PositionVariance += walk
-	if len(m.inputs) == 0 {
-		return
-	}
+// span is what the time between two steps does to a filter that takes the input.
+type span struct {
+	from, until time.Duration
+	steered     [3]kalman.Leg
+	perOffset   [3]kalman.Leg // What a unit offset does: forward along east and along north, and upward.
+	jolted      kalman.Leg    // What jolts add for each m²/s² of speed squared.
+}
 
-	m.steered, m.perOffset = [3]kalman.Leg{}, [3]kalman.Leg{}
+// AddInput notes an acceleration, which must be later than the one before. Tell each timeline that takes it.
+func (m *Motion) AddInput(input Input) {
+	m.inputs = append(m.inputs, input)
+	for i := range m.spans {
+		if s := &m.spans[i]; s.until >= input.Time {
+			s.from = s.until
+		}
+	}
+}
+
+// ForgetBefore drops the inputs that no timeline needs once it has settled up to a time. It works in batches, so that
+// its cost for each input is constant.
+func (m *Motion) ForgetBefore(t time.Duration) {
+	if half := (len(m.inputs) + 1) / 2; half > 0 && m.inputs[half-1].Time < t-2*longestIdle-inputLifetime {
+		m.inputs = slices.Delete(m.inputs, 0, half)
+	}
+}
+
+// noise returns the unknown acceleration that a filter now predicts with [m/s²/√Hz].
+func (m *Motion) noise(f *Filter, p Plane) float64 {
+	if last := len(m.inputs) - 1; last >= 0 && f.time-m.inputs[last].Time < 2*inputLifetime && f.steered[p] {
+		return m.InputNoise * [...]float64{Horizontal: 1, Vertical: verticalShare}[p]
+	}
+	return m.AccelerationNoise
+}
+
+func (m *Motion) integrate(from, until time.Duration) *span {
+	for i := range m.spans {
+		if s := &m.spans[i]; s.until == until && s.from == from {
+			return s
+		}
+	}
+	s := &m.spans[m.oldest]
+	*s, m.oldest = span{from: from, until: until}, (m.oldest+1)%len(m.spans)
+
 	next := sort.Search(len(m.inputs), func(i int) bool { return m.inputs[i].Time > from })
 	for from < until {
 		end := until
 		if next < len(m.inputs) {
 			end = min(end, m.inputs[next].Time)
 		}
-		if next > 0 && m.inputs[next-1].Jolt == 0 && from < m.inputs[next-1].Time+inputLifetime {
+		if next > 0 && !m.inputs[next-1].Jolt && from < m.inputs[next-1].Time+inputLifetime {
 			input := &m.inputs[next-1]
 			expiry := min(end, input.Time+inputLifetime)
-			m.extend(expiry-from, input.Acceleration, [...]float64{input.Forward[0], input.Forward[1], 1},
+			s.extend(expiry-from, input.Acceleration, [...]float64{input.Forward[0], input.Forward[1], 1},
 				[...]float64{m.InputNoise, m.InputNoise, verticalShare * m.InputNoise})
-			from, m.hasInput = expiry, true
+			from = expiry
 		}
-		if from < end {
-			noise := m.AccelerationNoise
-			m.extend(end-from, r3.Vec{}, [3]float64{}, [...]float64{noise, noise, noise})
+		if noise := m.AccelerationNoise; from < end {
+			s.extend(end-from, r3.Vec{}, [3]float64{}, [...]float64{noise, noise, noise})
 		}
-		if next < len(m.inputs) && m.inputs[next].Time == end && m.inputs[next].Jolt > 0 {
-			m.jolt(m.inputs[next].Jolt, until-end)
+		if next < len(m.inputs) && m.inputs[next].Time == end && m.inputs[next].Jolt {
+			s.jolted.VelocityVariance++
 		}
 		from, next = end, next+1
 	}
-	for axis := range m.steered {
-		m.steered[axis].PositionVariance += walk
-	}
+	return s
 }
 
-func (m *motion) extend(span time.Duration, acceleration r3.Vec, perOffset, noise [3]float64) {
-	seconds := span.Seconds()
+func (s *span) extend(length time.Duration, acceleration r3.Vec, perOffset, noise [3]float64) {
+	seconds := length.Seconds()
 	for axis, a := range Components(acceleration) {
-		m.steered[axis].Extend(seconds, a, noise[axis])
-		m.perOffset[axis].Extend(seconds, perOffset[axis], 0)
+		s.steered[axis].Extend(seconds, a, noise[axis])
+		s.perOffset[axis].Extend(seconds, perOffset[axis], 0)
 	}
+	s.jolted.Extend(seconds, 0, 0)
 }
 
-// jolt makes the velocity that much less certain, some time before the end of the span in hand.
-func (m *motion) jolt(speed float64, before time.Duration) {
-	variance, seconds := speed*speed, before.Seconds()
-	m.coasting.VelocityVariance += variance
-	m.coasting.Covariance += variance * seconds
-	m.coasting.PositionVariance += variance * seconds * seconds
-	for axis := range m.steered {
-		m.steered[axis].VelocityVariance += variance
-	}
-}
+// move carries a filter's position and velocity forward to a time, and returns how many seconds that was.
+func (m *Motion) move(f *Filter, until time.Duration) (seconds float64) {
+	from := max(f.time, until-longestCoast)
+	seconds, f.time = (until - from).Seconds(), until
 
-// move carries the filter of the given number over the span in hand.
-func (m *motion) move(f *Filter, number int) {
-	legs := [...]*kalman.Leg{&m.coasting, &m.coasting, &m.coasting}
+	var legs [3]kalman.Leg
+	legs[East].Extend(seconds, 0, m.AccelerationNoise)
+	legs[North], legs[Up] = legs[East], legs[East]
+	var s *span
+	if f.steered != [2]bool{} {
+		s = m.integrate(from, until)
+	}
 	for axis := range legs {
-		if m.hasInput && m.users[PlaneOf(axis)].Has(number) {
-			legs[axis] = &m.steered[axis]
+		if f.steered[PlaneOf(axis)] {
+			legs[axis] = s.steered[axis]
+			if s.jolted.VelocityVariance > 0 {
+				const leastSpeed = 1.0 // [m/s]
+				legs[axis].AddVariances(&s.jolted, max(Square(leastSpeed), r3.Norm2(f.Velocity())))
+			}
 		}
+		legs[axis].PositionVariance += Square(m.PositionNoise) * seconds
 	}
-	f.Travel(legs)
 
-	for axis, leg := range legs {
-		if leg != &m.coasting {
-			m.subtractOffsets(f, axis)
-		}
-
-		// An axis that nothing observes stops growing here, which keeps the covariance well conditioned.
-		if f.Variance(axis) > 4*Square(unknownPositionSigmaMeters) {
-			f.Mean[Position+axis] -= m.coasting.Seconds * f.Mean[Velocity+axis]
-			f.forgetAxis(axis)
-		}
+	f.Travel([...]*kalman.Leg{&legs[East], &legs[North], &legs[Up]})
+	if s != nil {
+		gains := s.offsetGains(f.steered)
+		f.Couple(&gains)
 	}
+	return seconds
 }
 
-func (m *motion) subtractOffsets(f *Filter, axis int) {
-	var position, velocity kalman.Combination
-	subtract := func(offset int, leg *kalman.Leg, sign float64) {
-		position.Add(len(f.Mean)-inputStates+offset, -sign*leg.Position)
-		velocity.Add(len(f.Mean)-inputStates+offset, -sign*leg.Velocity)
+// offsetGains returns what the input's own errors take off the position and the velocity, in the steered planes.
+func (s *span) offsetGains(steered [2]bool) (gains [6][inputStates]float64) {
+	subtract := func(axis, offset int, leg *kalman.Leg, sign float64) {
+		if steered[PlaneOf(axis)] {
+			gains[Position+axis][offset], gains[Velocity+axis][offset] = -sign*leg.Position, -sign*leg.Velocity
+		}
 	}
-
-	switch axis {
-	case East:
-		subtract(forwardOffset, &m.perOffset[East], 1)
-		subtract(leftOffset, &m.perOffset[North], -1)
-		subtract(headingError, &m.steered[North], -1)
-	case North:
-		subtract(forwardOffset, &m.perOffset[North], 1)
-		subtract(leftOffset, &m.perOffset[East], 1)
-		subtract(headingError, &m.steered[East], 1)
-	default:
-		subtract(upOffset, &m.perOffset[Up], 1)
-	}
-	f.Transform(Position+axis, 1, &position)
-	f.Transform(Velocity+axis, 1, &velocity)
+	subtract(East, forwardOffset, &s.perOffset[East], 1)
+	subtract(East, leftOffset, &s.perOffset[North], -1)
+	subtract(East, headingError, &s.steered[North], -1)
+	subtract(North, forwardOffset, &s.perOffset[North], 1)
+	subtract(North, leftOffset, &s.perOffset[East], 1)
+	subtract(North, headingError, &s.steered[East], 1)
+	subtract(Up, upOffset, &s.perOffset[Up], 1)
+	return gains
 }
 
-// forgetBefore works in batches, so that its cost for each input is constant.
-func (m *motion) forgetBefore(t time.Duration) {
-	if half := (len(m.inputs) + 1) / 2; half > 0 && m.inputs[half-1].Time < t-inputLifetime {
-		m.inputs = slices.Delete(m.inputs, 0, half)
+// hasCoastedOff reports whether a filter has gone unaided for so long that its position means nothing.
+func (f *Filter) hasCoastedOff(p Plane) bool {
+	return f.variance(p) > f.aidedVariance[p]+Square(LostSigmaMeters)
+}
+
+// predict carries a whole filter forward to a time.
+func (m *Motion) predict(f *Filter, until time.Duration) {
+	if until <= f.time {
+		return
+	}
+	start := Components(f.Position())
+	f.age(m.move(f, until))
+	for _, p := range Planes {
+		if first, end := p.Axes(); f.hasCoastedOff(p) {
+			copy(f.Mean[first:end], start[first:end])
+			f.lose(p)
+		}
 	}
 }
 
 // age lets the sensors' states wander for a span of time.
-func (s *Snapshot) age(live Set, seconds float64) {
+func (f *Filter) age(seconds float64) {
 	var sinceRelaxed float64
-	if s.time-s.relaxed >= relaxEvery {
-		sinceRelaxed, s.relaxed = (s.time - s.relaxed).Seconds(), s.time
+	if f.time-f.relaxed >= relaxEvery {
+		sinceRelaxed, f.relaxed = (f.time - f.relaxed).Seconds(), f.time
 	}
 
-	for i := range s.layout.states {
-		state, index := &s.layout.states[i], estimator.OffsetState+i
-		kept, noise := 1.0, Square(state.Drift)*seconds
+	for i := range f.layout.states {
+		state, index := &f.layout.states[i], estimator.OffsetState+i
+		noise := Square(state.Drift) * seconds
+		if state.Slope > 0 {
+			noise = f.walkRate(index) * seconds
+		}
 		if tau := state.TimeConstantSeconds; tau > 0 {
-			noise += Square(s.spreads[index]) * 2 * seconds / (tau + 2*seconds) // Close to σ²(1 − e^(−2Δt/τ)).
+			noise += Square(f.spreads[index]) * 2 * seconds / (tau + 2*seconds) // Close to σ²(1 − e^(−2Δt/τ)).
 			if sinceRelaxed > 0 {
-				kept = portable.Exp(-sinceRelaxed / tau)
-			}
-		} else if noise == 0 && state.Slope == 0 {
-			continue
-		}
-
-		for number := range live.All() {
-			f := &s.filters[number]
-			if kept != 1 {
-				f.Scale(index, kept)
-			}
-			variance := &f.Covariance[index*(len(f.Mean)+1)]
-			if *variance += noise; state.Slope > 0 {
-				*variance += kalman.WalkRate(0, state.Slope, f.SpeedSquared()) * seconds
+				f.Scale(index, portable.Exp(-sinceRelaxed/tau))
 			}
 		}
+		f.Covariance[index*(len(f.Mean)+1)] += noise
 	}
+}
+
+// walkRate is how fast the variance of a level grows [m²/s].
+func (f *Filter) walkRate(index int) float64 {
+	state, speedSquared := f.layout.state(index), f.speedSquared()
+	if !state.Terrain {
+		return kalman.WalkRate(state.Drift, state.Slope, speedSquared)
+	}
+
+	// A filter that has no idea of its speed must not take the ground for flat: E[v²] = v̂² + σ².
+	if f.time-f.aided[Horizontal] > Lately {
+		speedSquared = Square(Horizontal.Length(f.Velocity())) + f.Variance(Velocity+East) + f.Variance(Velocity+North)
+	}
+	rate := kalman.WalkRate(state.Drift, state.Slope, speedSquared)
+
+	// Nothing tells a filter without an absolute height that a slope has ended, so σ grows as slope·distance.
+	if f.anchored[Vertical] && f.time-f.located[Vertical] > Lately {
+		rate = max(rate, 2*state.Slope*math.Sqrt(f.Variance(index)*speedSquared))
+	}
+	return rate
 }

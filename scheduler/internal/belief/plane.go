@@ -1,7 +1,7 @@
-// Package belief is a bank of Kalman filters with their recent past. Filter 0 gives the estimate. Each of the
-// others leaves one cause out, so it stays clean whatever that cause does.
+// Package belief is one Kalman filter with its recent past, its gate and its forecast.
 //
-// The package does as it is told: which filter takes which reading is for package blame to say.
+// A [Timeline] depends on nothing but the readings that it is given: not even the times of the others move it. That is
+// what lets package integrity build a bank of them in which each is isolated from one cause.
 package belief
 
 import (
@@ -47,6 +47,20 @@ func (p Plane) Length(v r3.Vec) float64 {
 
 // Distance returns how far two points are apart in the plane.
 func (p Plane) Distance(a, b r3.Vec) float64 { return p.Length(r3.Sub(a, b)) }
+
+// Part returns a vector's part in the plane.
+func (p Plane) Part(v r3.Vec) r3.Vec {
+	if p == Horizontal {
+		return r3.Vec{X: v.X, Y: v.Y}
+	}
+	return r3.Vec{Z: v.Z}
+}
+
+// Curvature returns how far the earth has fallen away from the tangent plane under a point: d²/2R, or 8 m at 10 km.
+func Curvature(point r3.Vec) float64 {
+	const earthRadiusMeters = 6.371e6
+	return (point.X*point.X + point.Y*point.Y) / (2 * earthRadiusMeters)
+}
 
 // Components returns a vector by axis.
 func Components(v r3.Vec) [3]float64 { return [...]float64{v.X, v.Y, v.Z} }

@@ -18,6 +18,10 @@ func (f *Filter) canRange() bool {
 	return max(f.Variance(East), f.Variance(North), f.Variance(Up)) < Square(maxRangingSigmaMeters)
 }
 
+func (f *Filter) isFarFrom(guess r3.Vec) bool {
+	return r3.Norm(r3.Sub(guess, f.Position())) > GuessSigmaMeters/2
+}
+
 // linearize sets the first row to a range's slope at this filter's own position: at another's, a liar could bend it.
 // It returns the residual and its noise. That includes the curvature's share, ½(σ²/d)² for a variance σ² across.
 func (f *Filter) linearize(m *measurement) (residual, noise float64) {
@@ -28,34 +32,35 @@ func (f *Filter) linearize(m *measurement) (residual, noise float64) {
 	return m.Value[0] - distance, m.Noise[0][0] + min(Square(across/max(distance, 1e-3))/2, across)
 }
 
-func (f *Filter) compareRange(c *Comparison, m *measurement) {
+func (f *Filter) compareRange(in *Innovation, m *measurement) {
 	residual, noise := f.linearize(m)
 	variance := f.Covary(&m.rows[0], &m.rows[0]) + noise
-	c.Residual.X, c.Miss.X = residual, residual
-	c.Foreseen[Horizontal], c.Distance[Horizontal] = f.canRange(), Square(residual)/variance
-	c.setSigmas(Horizontal, variance, 0)
+	in.Residual.X, in.Miss.X = residual, residual
+	in.Foreseen[Horizontal], in.Distance[Horizontal] = f.canRange(), Square(residual)/variance
+	in.setSigmas(Horizontal, variance, 0)
 }
 
-func (f *Filter) takeRange(m *measurement, relocate bool, spreads []float64) {
-	if relocate || !f.canRange() {
-		if !m.HasGuess {
-			return
-		}
-		for _, p := range Planes {
-			first, end := p.Axes()
-			if !relocate && f.Sigma(p) < GuessSigmaMeters {
-				continue
-			}
-			f.forgetPlane(p, spreads)
-			for axis := first; axis < end; axis++ {
-				f.Restart(Position+axis, Components(m.Guess)[axis], Square(GuessSigmaMeters))
-			}
+// takeRange fuses a range, which bears on both planes. A filter that could not range keeps a plane that it knows
+// better than the guess.
+func (f *Filter) takeRange(m *measurement, relocate bool) {
+	couldRange := f.canRange()
+	if !couldRange && !relocate {
+		return
+	}
+	for _, p := range Planes {
+		if relocate && (couldRange || f.Sigma(p) > GuessSigmaMeters) {
+			f.lose(p)
+			f.place(p, m.guess, Square(GuessSigmaMeters))
 		}
 	}
 
 	residual, noise := f.linearize(m)
 	weight := 1 / math.Sqrt(noise)
-	m.white[0].Reset()
-	m.white[0].AddScaled(&m.rows[0], weight)
-	f.Update(&m.white[0], m.white[0].Dot(f.Mean)+weight*residual)
+	m.white.Reset()
+	m.white.AddScaled(&m.rows[0], weight)
+	f.update(&m.white, m.white.Dot(f.Mean)+weight*residual)
+	for _, p := range Planes {
+		f.located[p] = f.time
+		f.noteAid(p)
+	}
 }

@@ -2,6 +2,7 @@ package belief
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -26,6 +27,30 @@ type Model struct {
 	// With Ranged the one value is the distance to Point instead, and counts as horizontal.
 	Ranged bool
 	Point  r3.Vec
+
+	// Curved says that its height is over the curved earth, and not over the tangent plane.
+	Curved bool
+
+	// MaxStepMeters is the largest sudden change that is put down to its level.
+	MaxStepMeters float64
+
+	// Adapt completes a reading for one filter, and returns false if that cannot use it. Whatever a reading needs of the
+	// estimate or of other sources comes in here, so that no filter learns of a source that it leaves out. It may be nil.
+	Adapt func(r *Reading, prior *Prior) bool
+
+	// Locate returns where the ranges of those sources that a filter takes put the vehicle. It goes with Ranged.
+	Locate func(r *Reading, prior *Prior) (position r3.Vec, found bool)
+}
+
+// Prior is what a source may know of the filter that is about to weigh its reading.
+type Prior struct {
+	Position, Velocity r3.Vec
+	SpeedSquared       float64 // [m²/s²] Over the ground, as far as the filter is sure of it.
+	SpeedVariance      float64 // [m²/s²] On one horizontal axis.
+	Located            [2]bool
+
+	// Takes reports whether the filter takes anything from a source.
+	Takes func(source int) bool
 }
 
 // Locates reports whether the source says where the vehicle is in a plane, and not only how it moves.
@@ -34,6 +59,7 @@ func (m *Model) Locates(p Plane) bool { return m.Base == Position && !m.Relative
 // Reading is what one source says at one time.
 type Reading struct {
 	*Model
+	Stream int           // Readings of one stream are held against each other.
 	Sensor int           // Whose failure would withdraw it.
 	Stamp  time.Duration // By which that is decided.
 	Taken  time.Duration // The stamp, less the sensor's latency.
@@ -50,9 +76,10 @@ type Reading struct {
 	NewFrame    bool
 	FactorSigma float64
 
-	// A range cannot locate the vehicle, so it brings along what its radio's ranges do together.
-	HasGuess bool
-	Guess    r3.Vec
+	// Abrupt says that it does not continue the source's own track.
+	Abrupt bool
+
+	guess r3.Vec // From [Model.Locate], for a range that starts the position again.
 }
 
 // MainPlane is the plane for which the source is carried.
@@ -107,7 +134,7 @@ func (r *Reading) Axes() (first, end int) {
 // R = (ΣRᵢ⁻¹)⁻¹ and value = R·ΣRᵢ⁻¹·valueᵢ.
 func Combine(parts []Reading) Reading {
 	combined := parts[0]
-	if len(parts) == 1 {
+	if combined.Abrupt = false; len(parts) == 1 {
 		return combined
 	}
 
@@ -128,6 +155,25 @@ func Combine(parts []Reading) Reading {
 		combined.Value[i] += r3.Dot(Vector(row), Vector(weighted))
 	}
 	return combined
+}
+
+// DropOutliers removes, from three or more readings of the same position, those that are further from the others than
+// a squared Mahalanobis distance. At least two remain.
+func DropOutliers(parts []Reading, gate float64) []Reading {
+	for len(parts) > 2 {
+		mean, worst, worstDistance := Vector(Combine(parts).Value), -1, gate
+		for i := range parts {
+			noise := &parts[i].Noise
+			if d := r3.Norm2(r3.Sub(Vector(parts[i].Value), mean)) / max(noise[0][0], noise[1][1], noise[2][2]); d > worstDistance {
+				worst, worstDistance = i, d
+			}
+		}
+		if worst < 0 {
+			break
+		}
+		parts = slices.Delete(parts, worst, worst+1)
+	}
+	return parts
 }
 
 // invert returns the inverse of a covariance, or zero if it has none.

@@ -82,7 +82,10 @@ func (s *Sensor) Usable() bool { return s.State == Usable && !s.Reported }
 func (s *Sensor) Lied() bool { return s.fault == Lie }
 
 // Available reports whether it could run and deliver, whatever is thought of what it says.
-func (s *Sensor) Available() bool { return !s.Reported && (s.State == Usable || s.Lied()) }
+func (s *Sensor) Available() bool {
+	isBack := s.fault != Stuck && s.log.Now-s.LastHeard <= s.patience()
+	return !s.Reported && (s.State == Usable || s.Lied() || isBack)
+}
 
 // Doubtful reports whether its last valid reading was refused.
 func (s *Sensor) Doubtful() bool { return s.doubtful }
@@ -231,7 +234,6 @@ func (s *Sensor) setAside(state State, fault Fault, reason string) {
 		s.backOff = 0
 	}
 	s.State, s.fault, s.Reason, s.explained, s.trial.number = state, fault, reason, false, 0
-	s.track.forget()
 	s.endTrial()
 }
 

@@ -1,12 +1,10 @@
 // Package health follows one sensor from usable to benched and back: when it ran, what its clock says, whether it
-// has gone silent, stuck or been reported, and when to probe it. Whether it tells the truth is for package blame.
+// has gone silent, stuck or been reported, and when to probe it. Whether it tells the truth is for package monitor.
 package health
 
 import (
 	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
@@ -54,7 +52,6 @@ type Sensor struct {
 	repeats     repeatWatch
 	track       track
 	point       point
-	surprise    r3.Vec
 
 	standing
 }

@@ -28,6 +28,7 @@ type repeatWatch struct {
 	raw     [3]float64
 	changed time.Duration // When it last differed.
 	run     int           // Repeats since then.
+	lasted  time.Duration
 	values  int
 }
 
@@ -44,16 +45,15 @@ func (r *repeatRecord) chance(run int) float64 {
 	return portable.Pow((float64(r.repeats)+0.5)/float64(r.repeats+r.changes), float64(run))
 }
 
-// Repeats notes the values of the reading that [Sensor.Continue] was just given, as the sensor sent them.
-// It reports whether they are those of the one before.
-func (s *Sensor) Repeats(raw [3]float64) bool {
+// Repeats notes the values of a reading, as the sensor sent them. It reports whether they are those of the one before.
+func (s *Sensor) Repeats(raw [3]float64, taken time.Duration) bool {
 	w, record := &s.repeats, &s.Feed.repeats
 	if w.values > 0 && raw == w.raw {
-		w.run++
+		w.run, w.lasted = w.run+1, taken-w.changed
 		return true
 	}
 	record.changes, record.repeats = record.changes+1, record.repeats+min(w.run, maxRepeatsLearned)
-	*w = repeatWatch{raw: raw, changed: s.point.taken, values: w.values + 1}
+	*w = repeatWatch{raw: raw, changed: taken, values: w.values + 1}
 
 	const minSamples = 5
 	if s.track.samples >= minSamples {
@@ -64,6 +64,12 @@ func (s *Sensor) Repeats(raw [3]float64) bool {
 
 // Repeating reports whether the sensor's latest reading was a repeat.
 func (s *Sensor) Repeating() bool { return s.repeats.run > 0 }
+
+// MayBeAtRest reports whether a repeat could be the truth, going by the sensor's own readings alone.
+func (s *Sensor) MayBeAtRest() bool {
+	w, record := &s.repeats, &s.Feed.repeats
+	return (w.values == 1 || w.lasted > witnessTime) && !(record.noisy && record.chance(w.run) < stuckChance)
+}
 
 // Lively reports whether the sensor is delivering fresh values.
 func (s *Sensor) Lively() bool {
@@ -76,7 +82,7 @@ func (s *Sensor) Lively() bool {
 // It is witnessed if another sensor is lively in its plane, and far if it is outside the gate.
 func (s *Sensor) JudgeRepeat(witnessed, far bool) (stale bool, stuckBecause string) {
 	w, record := &s.repeats, &s.Feed.repeats
-	lasted, moving := s.point.taken-w.changed, witnessed && far
+	lasted, moving := w.lasted, witnessed && far
 
 	switch {
 	case s.fault == Stuck:

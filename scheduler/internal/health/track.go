@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
 // point is what a sensor's own checks need of a reading.
@@ -28,6 +29,7 @@ type track struct {
 
 	jitter  float64 // [m²] The sensor's noise on one axis, measured from how its readings leave that line.
 	samples int
+	abrupt  journal.Streak
 }
 
 const (
@@ -120,24 +122,29 @@ func (t *track) excess(r *point) float64 {
 	return max(0, t.jitter-2*r.claimed)
 }
 
-// Continue holds a reading against the sensor's own track. It reports whether the reading is abrupt, and
-// adds to its noise what the sensor scatters beyond its claim. [Sensor.Settle] follows unless it is refused.
-func (s *Sensor) Continue(r *belief.Reading) (abrupt bool) {
+// Continue holds a reading against the sensor's own track, and nothing else. It marks an abrupt reading, and adds to
+// its noise what the sensor scatters beyond its claim.
+func (s *Sensor) Continue(r *belief.Reading) {
 	first, end := r.Axes()
+	t := &s.track
 	s.point = point{r.Taken, r.MainPlane(), min(end-first, 2), belief.Vector(r.Value), r.Noise[first][first]}
-	excess := s.track.excess(&s.point)
+	excess := t.excess(&s.point)
 	for axis := first; axis < end; axis++ {
 		r.Noise[axis][axis] += excess
 	}
-	s.surprise, abrupt = s.track.test(&s.Habits, &s.point)
-	return abrupt && s.State == Usable
-}
 
-// Settle extends the track with that reading, which may have been a step of the level that it measures from.
-// A benched sensor's track goes on too: if it has only become noisy, that learns how much.
-func (s *Sensor) Settle(stepped bool) {
-	if stepped {
-		s.track.shift(s.surprise)
+	var surprise r3.Vec
+	switch surprise, r.Abrupt = t.test(&s.Habits, &s.point); {
+	case r.NewFrame:
+		t.forget()
+	case !r.Abrupt:
+	case s.point.plane.Length(surprise) <= r.MaxStepMeters:
+		t.shift(surprise) // That is a step of the level that it measures from.
+	case t.abrupt.Extend(r.Taken):
+		t.forget() // It has moved for good, or has become noisy.
+	default:
+		return
 	}
-	s.track.extend(&s.point)
+	t.abrupt = journal.Streak{}
+	t.extend(&s.point)
 }

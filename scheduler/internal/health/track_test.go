@@ -25,7 +25,6 @@ func TestJitterIsThatOfOneAxisForEveryShapeOfReading(t *testing.T) {
 				r.Value[axis], r.Noise[axis][axis] = sigmaMeters*random.NormFloat64(), 0.01
 			}
 			sensor.Continue(&r)
-			sensor.Settle(false)
 			mean += sensor.track.jitter / readings
 		}
 		if got := math.Sqrt(mean); math.Abs(got/sigmaMeters-1) > 0.1 {

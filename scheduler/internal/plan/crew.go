@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 )
 
 const (
@@ -211,7 +211,7 @@ func (o *outlook) keepsEstimate(d *device) bool {
 }
 
 // sustain returns for how long the proposed crew holds one term under a limit, and charges the bursts that it takes.
-func (o *outlook) sustain(term blame.Term, limitMeters float64) time.Duration {
+func (o *outlook) sustain(term integrity.Term, limitMeters float64) time.Duration {
 	o.term = term
 	located := slices.ContainsFunc(o.devices, func(d *device) bool { return isProposed(d) && o.reliesOn(d) })
 	if located && o.settle(term, isProposed) <= limitMeters {

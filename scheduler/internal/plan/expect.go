@@ -77,7 +77,7 @@ func (p *Planner) isFindingLevel(s *Sensor) bool {
 func (p *Planner) expectedReadings(s *Sensor, ahead bool) []belief.Reading {
 	p.readings = s.Instrument.Expect(p.readings[:0], p.Main)
 	if ahead && p.isFindingLevel(s) {
-		p.readings = append(p.readings, p.forecast.Change(p.log.Now, &p.readings[0], levelSpan))
+		p.readings = append(p.readings, p.forecast.Change(p.Main, &p.readings[0], levelSpan))
 	}
 	return p.readings
 }

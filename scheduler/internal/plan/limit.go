@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
@@ -20,14 +20,14 @@ func (d *device) able() bool { return len(d.voices) > 0 }
 func (p *Planner) pinCrew() {
 	for _, plane := range belief.Planes {
 		if p.terms[plane] = p.terms[plane][:0]; p.LimitMeters[plane] > 0 {
-			p.terms[plane] = p.jury.Terms(p.terms[plane], plane)
+			p.terms[plane] = p.monitor.Decisive(p.terms[plane], p.Levels[plane])
 		}
 	}
 	p.reviewCrew()
 
 	for _, plane := range belief.Planes {
 		p.allOut[plane] = p.LimitMeters[plane] > 0 &&
-			(p.review.strained[plane] || !p.Levels[plane].Available || p.jury.InDoubt(plane))
+			(p.review.strained[plane] || !p.Levels[plane].Available || p.monitor.InDoubt(plane))
 	}
 	p.pinWitnesses(p.allOut[belief.Horizontal] || p.review.overdrawn)
 	for _, plane := range belief.Planes {
@@ -73,7 +73,7 @@ func (p *Planner) rankByBurst() {
 
 // callInTime runs a device that can locate a term's filter, if starting it a tick later would be too late.
 // If one that delivers is not enough, the next on call joins it.
-func (o *outlook) callInTime(term blame.Term) {
+func (o *outlook) callInTime(term integrity.Term) {
 	o.term = term
 	if !slices.ContainsFunc(o.byBurst, o.reliesOn) {
 		// The filter may be about to lose the last of them, and what it knows then has to do for a long time.
@@ -174,7 +174,7 @@ func (p *Planner) judgeReach() {
 	const patience = 2 * time.Second
 	for _, plane := range belief.Planes {
 		level, limit := p.Levels[plane], p.LimitMeters[plane]
-		if limit == 0 || level.Available && level.LevelMeters <= limit {
+		if limit == 0 || level.Available && level.Meters <= limit {
 			if p.outOfReach[plane] && limit > 0 {
 				p.log.Say(journal.Notice, journal.NoSensor, "the protection limit of the %v is held again", plane)
 			}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 )
 
 const (
@@ -80,12 +80,12 @@ func (p *Planner) burst(d *device) time.Duration {
 type outlook struct {
 	*Planner
 	plane belief.Plane
-	term  blame.Term // As at the end of the forecast so far.
+	term  integrity.Term // As at the end of the forecast so far.
 }
 
 // serves reports whether the term's filter would take a device's readings.
 func (o *outlook) serves(d *device) bool {
-	return d.able() && o.jury.Takes(o.term.Filter, d.voices[0].Index, o.plane)
+	return d.able() && o.monitor.Takes(o.term.Hypothesis, d.voices[0].Index, o.plane)
 }
 
 // locatedBy reports whether they would tell it where the vehicle is.
@@ -104,10 +104,11 @@ func (o *outlook) listen(runs func(*device) bool) {
 	}
 }
 
-func (o *outlook) begin(term blame.Term, runs func(*device) bool) {
+func (o *outlook) begin(term integrity.Term, runs func(*device) bool) {
 	o.term = term
 	o.listen(runs)
-	o.forecast.Begin(o.log.Now, term.Filter, o.jury.Unaligned().Has(term.Filter), o.plane, o.streams)
+	o.bank.CopyTo(o.forecast.Filter(), term.Hypothesis, o.log.Now)
+	o.forecast.Begin(o.bank.Excluders(o.Heading).Has(term.Hypothesis), o.plane, o.streams)
 }
 
 func (o *outlook) step(span time.Duration) (levelMeters float64) {
@@ -117,18 +118,18 @@ func (o *outlook) step(span time.Duration) (levelMeters float64) {
 }
 
 // withSigma returns a term once its filter's σ has changed.
-func withSigma(t blame.Term, sigmaMeters float64) blame.Term {
+func withSigma(t integrity.Term, sigmaMeters float64) integrity.Term {
 	if sigmaMeters > t.SigmaMeters {
-		t.ApartMeters += partingSigmas * (sigmaMeters - t.SigmaMeters)
+		t.SeparationMeters += partingSigmas * (sigmaMeters - t.SigmaMeters)
 	} else {
-		t.ApartMeters *= sigmaMeters / t.SigmaMeters
+		t.SeparationMeters *= sigmaMeters / t.SigmaMeters
 	}
 	t.SigmaMeters = sigmaMeters
 	return t
 }
 
 // settle returns the term's peak between readings, once some devices that locate it have run for a while.
-func (o *outlook) settle(term blame.Term, runs func(*device) bool) (levelMeters float64) {
+func (o *outlook) settle(term integrity.Term, runs func(*device) bool) (levelMeters float64) {
 	const readings = 3
 	var freshest *device
 	for _, d := range o.devices {

@@ -11,9 +11,10 @@ import (
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/sensors"
 	"github.com/sensorselector/sensor-selector/selection"
 )
@@ -26,6 +27,7 @@ type Options struct {
 	States             int // The filters' first so many, which are all that sensors see.
 
 	Causes  [][]int // What the selection survives.
+	Heading int     // The source that aligns an odometry.
 	Guarded bool    // It runs witnesses, and a camera with one slot takes its landmarks in turn.
 
 	LookAheadBudget int // Steps of forecasts in a tick.
@@ -61,7 +63,7 @@ type Situation struct {
 	Policy           selection.Policy
 	BudgetWatts      float64    // Zero is none.
 	LimitMeters      [2]float64 // Likewise.
-	Levels           [2]*blame.Protection
+	Levels           [2]*integrity.Level
 	Main             *belief.Filter
 	Valid, HasOrigin bool
 }
@@ -81,7 +83,8 @@ type Planner struct {
 	Options
 	Situation
 	log     *journal.Journal
-	jury    *blame.Jury
+	bank    *integrity.Bank
+	monitor *monitor.Monitor
 	sensors []Sensor
 	devices []*device
 	feeds   []feed
@@ -96,7 +99,7 @@ type Planner struct {
 	pinnedWatts float64
 
 	waiting        []*Sensor
-	needs          []blame.Need
+	requests       []monitor.AidingRequest
 	selected, bait []int
 
 	lookAhead
@@ -105,7 +108,7 @@ type Planner struct {
 // lookAhead is what a protection limit adds to a planner.
 type lookAhead struct {
 	forecast *belief.Forecast
-	terms    [2][]blame.Term
+	terms    [2][]integrity.Term
 	byBurst  []*device
 	review   review
 	allOut   [2]bool // Every device runs that bears on the plane.
@@ -122,11 +125,11 @@ type lookAhead struct {
 
 // New returns a planner for sensors that are all off.
 func New(
-	options Options, all []Sensor, feeds []*health.Feed, jury *blame.Jury, forecast *belief.Forecast,
-	log *journal.Journal,
+	options Options, all []Sensor, feeds []*health.Feed, bank *integrity.Bank, monitor *monitor.Monitor,
+	forecast *belief.Forecast, log *journal.Journal,
 ) *Planner {
 	p := &Planner{
-		Options: options, log: log, jury: jury, sensors: all, lookAhead: lookAhead{forecast: forecast, lastFailure: journal.Never},
+		Options: options, log: log, bank: bank, monitor: monitor, sensors: all, lookAhead: lookAhead{forecast: forecast, lastFailure: journal.Never},
 		selector: selection.NewSelector(options.Options), costs: newCosts(options.States, len(all)),
 	}
 	for i := range all {

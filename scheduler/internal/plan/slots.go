@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 	"github.com/sensorselector/sensor-selector/selection"
 )
 
@@ -56,7 +56,7 @@ func (p *Planner) pinAll(mustRun func(*Sensor) bool) {
 }
 
 func (p *Planner) seeksPosition(s *Sensor) bool {
-	lacking := !p.Valid || !p.HasOrigin && s.Instrument.Source.Rank == blame.Global
+	lacking := !p.Valid || !p.HasOrigin && s.Instrument.Source.Rank == monitor.Global
 	return lacking && s.Instrument.Seeks && s.Responsive()
 }
 

@@ -3,16 +3,16 @@ package plan
 import (
 	"slices"
 
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 // pinWitnesses returns to a witness for each cause whose filter is coasting, since the protection level grows with it.
 // A source that is in doubt runs on, or nothing could settle the doubt.
 // Only the second is done unless it guards, and the policy keeps at least one slot.
 func (p *Planner) pinWitnesses(guards bool) {
-	p.needs = p.jury.Needs(p.needs[:0])
-	for _, need := range p.needs {
+	p.requests = p.monitor.Requests(p.requests[:0])
+	for _, need := range p.requests {
 		if !need.IsRival && !guards {
 			continue
 		}
@@ -27,10 +27,10 @@ func (p *Planner) pinWitnesses(guards bool) {
 	}
 }
 
-// bestWitness prefers one that runs anyway, then the highest rank, then the one that was heard last.
-func (p *Planner) bestWitness(need blame.Need) (best *Sensor) {
+// bestWitness prefers a usable one, then one that runs anyway, then the highest rank, then the one that was heard last.
+func (p *Planner) bestWitness(need monitor.AidingRequest) (best *Sensor) {
 	merit := func(s *Sensor) (merit int) {
-		for _, counts := range [...]bool{s.pinned, s.Active, s.Instrument.Source.Rank >= blame.Global} {
+		for _, counts := range [...]bool{s.Usable(), s.pinned, s.Active, s.Instrument.Source.Rank >= monitor.Global} {
 			if merit *= 2; counts {
 				merit++
 			}
@@ -39,7 +39,7 @@ func (p *Planner) bestWitness(need blame.Need) (best *Sensor) {
 	}
 	for i := range p.sensors {
 		s := &p.sensors[i]
-		if s.Hidden || !p.jury.Serves(i, need) || !p.affords(p.pinnedWatts+s.extraWatts()) {
+		if s.Hidden || !p.monitor.Serves(i, need) || !p.affords(p.pinnedWatts+s.extraWatts()) {
 			continue
 		}
 		if best == nil || merit(s) > merit(best) || merit(s) == merit(best) && s.LastHeard > best.LastHeard {
@@ -126,5 +126,5 @@ func (p *Planner) takeTurns() (swapped bool) {
 
 // inDoubt reports whether some rival still believes a sensor.
 func (p *Planner) inDoubt(s *Sensor) bool {
-	return slices.ContainsFunc(p.needs, func(need blame.Need) bool { return need.IsRival && p.jury.Serves(s.Index, need) })
+	return slices.ContainsFunc(p.requests, func(need monitor.AidingRequest) bool { return need.IsRival && p.monitor.Serves(s.Index, need) })
 }

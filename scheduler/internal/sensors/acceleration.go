@@ -81,12 +81,12 @@ func (v *Vehicle) NoteAcceleration(taken time.Duration, acceleration r3.Vec) (in
 
 // jolt is for an input that has just become unusable, as in an impact. The vehicle may have stopped dead.
 func (v *Vehicle) jolt(taken time.Duration) (input belief.Input, due bool) {
-	const leastSpeed, joltSpacing = 1, 200 * time.Millisecond // The first in m/s.
+	const joltSpacing = 200 * time.Millisecond
 	if in := &v.input; taken-in.batchStart > inputProvingTime || taken-in.lastJolt < joltSpacing {
 		return input, false
 	}
 	v.input.lastJolt, v.input.last = taken, taken
-	return belief.Input{Time: taken, Jolt: max(leastSpeed, r3.Norm(v.Prior(taken).Velocity()))}, true
+	return belief.Input{Time: taken, Jolt: true}, true
 }
 
 func (in *accelerationInput) plausible(log *journal.Journal) bool {

@@ -46,9 +46,9 @@ const (
 // Barometer reads static pressures.
 type Barometer struct {
 	*Sensor
-	started, beganInFlight bool
-	began, time            time.Duration
-	first                  float64 // [m] Its first height.
+	started bool
+	time    time.Duration
+	first   float64 // [m] Its first height.
 
 	// smoothed is its height from the readings before. With a reading's own noise in the climb, the filter
 	// would learn to explain that noise by the scale.
@@ -56,6 +56,7 @@ type Barometer struct {
 }
 
 func fitBarometer(s *Sensor) any {
+	b := &Barometer{Sensor: s}
 	fitHeight(s)
 	s.Source.WanderMeters[belief.Vertical] = 1.5 // For gusts.
 	if layout := &s.vehicle.Layout; s.Model.Relative[belief.Vertical] {
@@ -65,8 +66,9 @@ func fitBarometer(s *Sensor) any {
 			layout.Add(belief.Vertical, estimator.Offset{SigmaMeters: scaleSigma}),
 			layout.Add(belief.Vertical, estimator.Offset{SigmaMeters: airflowSigma, TimeConstantSeconds: 600}),
 		}
+		s.Model.Adapt = b.describeAir
 	}
-	return &Barometer{Sensor: s}
+	return b
 }
 
 // Read returns what a pressure says. A value that makes sense only as hectopascals is converted.
@@ -87,42 +89,44 @@ func (b *Barometer) Read(stamp time.Duration, pascals, variance float64) *Observ
 	meters, metersPerPascal := scaleHeightMeters*(1-fraction), scaleHeightMeters*pressureExponent*fraction/pascals
 	variance = b.variance(variance*belief.Square(metersPerPascal), b.Noise.SigmaMeters, b.Noise.MinSigmaMeters)
 	if b.Model.Relative[belief.Vertical] {
-		variance += b.describeAir(&o.Reading, meters)
+		o.Gains[belief.Up][0] = b.climb(o.Taken, meters)
 	}
 	return b.height(o, pascals, meters, variance)
 }
 
-// describeAir sets what the errors depend on, and returns the variance that comes from not knowing the speed.
-func (b *Barometer) describeAir(r *belief.Reading, meters float64) float64 {
+// climb returns how far it has risen since its first reading.
+func (b *Barometer) climb(taken time.Duration, meters float64) float64 {
 	if !b.started {
-		b.started, b.began, b.time, b.first, b.smoothed = true, r.Taken, r.Taken, meters, meters
+		b.started, b.time, b.first, b.smoothed = true, taken, meters, meters
 	}
 	const smoothingSeconds = 1.0
-	seconds := max(0, (r.Taken - b.time).Seconds())
+	seconds := max(0, (taken - b.time).Seconds())
 	if seconds > smoothingSeconds {
 		b.smoothed = meters
 	}
-	climb, prior := b.smoothed-b.first, b.vehicle.Prior(r.Taken)
-	b.time, b.smoothed = max(b.time, r.Taken), b.smoothed+(meters-b.smoothed)*seconds/(smoothingSeconds+seconds)
-
-	speedSquared := prior.SpeedSquared()
-	const settlingTime = 5 * time.Second
-	b.beganInFlight = b.beganInFlight || r.Taken-b.began < settlingTime && speedSquared > 1
-	if r.Spread[belief.Vertical] = calmSigmaMeters; b.nearGround(r.Taken, climb, prior.Position().Z) {
-		r.Spread[belief.Vertical] = washSigmaMeters
-	}
-
-	r.Gains[belief.Up] = [...]float64{climb, speedSquared}
-	speedVariance := prior.Variance(belief.Velocity + belief.East)
-	return 4 * belief.Square(airflowSigma) * speedVariance * (speedSquared + speedVariance) // Var(v²) = 4σ²(v² + σ²)
+	climb := b.smoothed - b.first
+	b.time, b.smoothed = max(b.time, taken), b.smoothed+(meters-b.smoothed)*seconds/(smoothingSeconds+seconds)
+	return climb
 }
 
-// nearGround goes by a rangefinder. Without one the ground is where the vehicle stood at first, and at the height of
+// describeAir sets the errors that depend on a filter's speed and height.
+func (b *Barometer) describeAir(r *belief.Reading, prior *belief.Prior) bool {
+	if r.Spread[belief.Vertical] = calmSigmaMeters; b.nearGround(r, prior) {
+		r.Spread[belief.Vertical] = washSigmaMeters
+	}
+	r.Gains[belief.Up][1] = prior.SpeedSquared
+
+	// Not knowing the speed adds noise: Var(v²) = 4σ²(v² + σ²).
+	r.Noise[belief.Up][belief.Up] += 4 * belief.Square(airflowSigma) * prior.SpeedVariance * (prior.SpeedSquared + prior.SpeedVariance)
+	return true
+}
+
+// nearGround goes by a rangefinder. Without one the ground may be where the vehicle was at first, and at the height of
 // a configured origin. Those are known only roughly, so they reach twice as far.
-func (b *Barometer) nearGround(t time.Duration, climbMeters, heightMeters float64) bool {
-	if clearance, known := b.vehicle.clearance.at(t); known {
+func (b *Barometer) nearGround(r *belief.Reading, prior *belief.Prior) bool {
+	if clearance, known := b.vehicle.clearanceAt(r.Taken, prior.Takes); known {
 		return clearance < washClearanceMeters
 	}
-	return !b.beganInFlight && math.Abs(climbMeters) < 2*washClearanceMeters ||
-		b.vehicle.Origin != nil && math.Abs(heightMeters) < 2*washClearanceMeters
+	return math.Abs(r.Gains[belief.Up][0]) < 2*washClearanceMeters ||
+		b.vehicle.Origin != nil && prior.Located[belief.Vertical] && math.Abs(prior.Position.Z) < 2*washClearanceMeters
 }

@@ -9,9 +9,9 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/kalman"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 var _ = define(8, definition{
@@ -36,19 +36,19 @@ type Beacon struct {
 	// Its latest range.
 	taken            time.Duration
 	meters, variance float64
-	miss             float64 // [m] From the main filter.
+	arm              r3.Vec        // Where the antenna was, from the body.
+	since            time.Duration // When its ranges began to come without a break.
 }
 
 // radio is the device on the vehicle that ranges to several beacons.
 type radio struct {
-	beacons  []*Beacon
-	recent   []*Beacon
-	doubting journal.Streak // Of sets of ranges that agreed only roughly.
+	beacons []*Beacon
+	recent  []*Beacon
 }
 
 func fitBeacon(s *Sensor) any {
 	v, name := s.vehicle, s.radioName()
-	s.measures(blame.Surveyed, s.Noise.SigmaMeters, 0)
+	s.measures(monitor.Surveyed, s.Noise.SigmaMeters, 0)
 	s.Source.Bears[belief.Vertical], s.Seeks = true, true
 	s.Model.Ranged, s.Model.Point = true, s.Position
 
@@ -57,8 +57,9 @@ func fitBeacon(s *Sensor) any {
 	}
 	b := &Beacon{Sensor: s, radio: v.radios[name], taken: journal.Never}
 	b.radio.beacons = append(b.radio.beacons, b)
-	v.blameWith(s.Name, false, s.Index) // A blocked path makes one read long.
-	v.blameWith(name, true, s.Index)
+	s.Model.Adapt, s.Model.Locate = b.takeOutArm, b.locate
+	v.addToCause(s.Name, false, s.Index) // A blocked path makes one read long.
+	v.addToCause(name, true, s.Index)
 	return b
 }
 
@@ -69,69 +70,36 @@ func (b *Beacon) Read(stamp time.Duration, distance Range) *Observation {
 		return o.reject(problem)
 	}
 
-	// The antenna's offset counts as far as it lies along the path.
-	prior := b.vehicle.Prior(o.Taken)
-	away := r3.Sub(prior.Position(), b.Position)
-	expected := r3.Norm(away)
-	b.taken, b.meters = o.Taken, distance.Meters-r3.Dot(b.vehicle.leverArm(b.Mount, o.Taken), away)/max(expected, 1)
-
-	b.variance, b.miss = b.rangeVariance(distance)+b.mapVariance(), b.meters-expected
-	o.Raw[0], o.Value[0], o.Noise[0][0] = distance.Meters, b.meters, b.variance
-
-	// The estimate spares the search, but only as far as the ranges bear it out: it may be another sensor's lie.
-	const closeMeters = 3
-	b.radio.listRecent(o.Taken)
-	if max(prior.Sigma(belief.Horizontal), prior.Sigma(belief.Vertical), math.Abs(b.miss)) < closeMeters {
-		o.Guess = prior.Position()
-		o.HasGuess = b.radio.pins(o.Guess, func(b *Beacon) float64 { return b.miss })
-	} else {
-		o.Guess, o.HasGuess = b.radio.locate(o.Taken)
-		o.HasGuess = o.HasGuess &&
-			b.radio.pins(o.Guess, func(b *Beacon) float64 { return b.meters - r3.Norm(r3.Sub(o.Guess, b.Position)) })
+	if o.Taken-b.taken > 2*rangeLifetime {
+		b.since = o.Taken
 	}
-	o.Withheld = !o.HasGuess && prior.Lost(belief.Horizontal)
+	b.taken, b.meters, b.arm = o.Taken, distance.Meters, b.vehicle.leverArm(b.Mount, o.Taken)
+	b.variance = b.rangeVariance(distance) + b.mapVariance()
+	o.Raw[0], o.Value[0], o.Noise[0][0] = b.meters, b.meters, b.variance
 	return o
 }
 
-func (r *radio) listRecent(now time.Duration) {
+// takeOutArm allows for the antenna's offset, as far as it lies along the path.
+func (b *Beacon) takeOutArm(r *belief.Reading, prior *belief.Prior) bool {
+	away := r3.Sub(prior.Position, b.Position)
+	r.Value[0] -= r3.Dot(b.arm, away) / max(r3.Norm(away), 1)
+	return true
+}
+
+// locate finds the point that a filter's recent ranges agree on, leaving out one if that helps.
+func (b *Beacon) locate(reading *belief.Reading, prior *belief.Prior) (position r3.Vec, found bool) {
+	const goodMeters, worstMeters = 0.5, 1.5
+	r, taken := b.radio, 0
 	r.recent = r.recent[:0]
-	for _, b := range r.beacons {
-		if (now - b.taken).Abs() <= rangeLifetime {
-			r.recent = append(r.recent, b)
+	for _, other := range r.beacons {
+		if !prior.Takes(other.Index) {
+			continue
+		}
+		if taken++; (reading.Taken - other.taken).Abs() <= rangeLifetime {
+			r.recent = append(r.recent, other)
 		}
 	}
-}
-
-// pins reports whether the recent ranges alone hold a point horizontally as well as a guess claims. Few beacons, or
-// ones that all lie in one direction, leave it free to slide. With u the direction of a range and r its miss,
-// the point's covariance is (Σ uuᵀ/(σ² + r²))⁻¹.
-func (r *radio) pins(point r3.Vec, miss func(*Beacon) float64) bool {
-	const vague = 1 / (belief.LostSigmaMeters * belief.LostSigmaMeters)
-	information := [3][3]float64{{0: vague}, {1: vague}, {2: vague}}
-	for _, b := range r.recent {
-		away := r3.Sub(point, b.Position)
-		addOuter(&information, away, 1/(max(r3.Norm2(away), 1e-6)*(b.variance+belief.Square(miss(b)))))
-	}
-
-	var variance float64
-	w, ok := kalman.Whitener(&information, 0, 3) // Its inverse is WᵀW.
-	for _, row := range w {
-		variance += belief.Square(row[belief.East]) + belief.Square(row[belief.North])
-	}
-	return ok && len(r.recent) >= minRanges && variance <= belief.Square(belief.GuessSigmaMeters)
-}
-
-// addOuter adds weight·vvᵀ to a matrix.
-func addOuter(sum *[3][3]float64, v r3.Vec, weight float64) {
-	for i, component := range belief.Components(v) {
-		sum[i] = belief.Components(r3.Add(belief.Vector(sum[i]), r3.Scale(weight*component, v)))
-	}
-}
-
-// locate finds the point that the recent ranges agree on, leaving out one if that helps.
-func (r *radio) locate(now time.Duration) (position r3.Vec, found bool) {
-	const goodMeters, worstMeters = 0.5, 1.5
-	if len(r.recent) < min(4, max(minRanges, len(r.beacons))) {
+	if len(r.recent) < min(4, max(minRanges, taken)) {
 		return position, false
 	}
 
@@ -143,14 +111,36 @@ func (r *radio) locate(now time.Duration) (position r3.Vec, found bool) {
 			}
 		}
 	}
-	if misfit <= goodMeters {
-		r.doubting = journal.Streak{}
-		return position, true
+
+	// If they agree only roughly, further ranges may yet show which is wrong.
+	waited := reading.Taken-b.since >= 2*rangeLifetime
+	return r3.Sub(position, b.arm), (misfit <= goodMeters || misfit <= worstMeters && waited) && r.pins(position)
+}
+
+// pins reports whether the recent ranges alone hold a point horizontally as well as a guess claims. Few beacons, or
+// ones that all lie in one direction, leave it free to slide. With u the direction of a range and r its miss,
+// the point's covariance is (Σ uuᵀ/(σ² + r²))⁻¹.
+func (r *radio) pins(point r3.Vec) bool {
+	const vague = 1 / (belief.LostSigmaMeters * belief.LostSigmaMeters)
+	information := [3][3]float64{{0: vague}, {1: vague}, {2: vague}}
+	for _, b := range r.recent {
+		away := r3.Sub(point, b.Position)
+		addOuter(&information, away, 1/(max(r3.Norm2(away), 1e-6)*(b.variance+belief.Square(b.meters-r3.Norm(away)))))
 	}
 
-	// Further ranges may yet show which of these is wrong.
-	r.doubting.Extend(now)
-	return position, misfit <= worstMeters && now-r.doubting.Since >= 2*rangeLifetime
+	var variance float64
+	w, ok := kalman.Whitener(&information, 0, 3) // Its inverse is WᵀW.
+	for _, row := range w {
+		variance += belief.Square(row[belief.East]) + belief.Square(row[belief.North])
+	}
+	return ok && variance <= belief.Square(belief.GuessSigmaMeters)
+}
+
+// addOuter adds weight·vvᵀ to a matrix.
+func addOuter(sum *[3][3]float64, v r3.Vec, weight float64) {
+	for i, component := range belief.Components(v) {
+		sum[i] = belief.Components(r3.Add(belief.Vector(sum[i]), r3.Scale(weight*component, v)))
+	}
 }
 
 // fit returns the least-squares position and its RMS misfit. Beacons in one plane have a solution on either side.

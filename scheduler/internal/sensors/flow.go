@@ -8,8 +8,8 @@ import (
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 var _ = define(7, definition{
@@ -47,11 +47,20 @@ type OpticalFlow struct {
 }
 
 // Flow reads the horizontal velocity, from optical flow or as it is given in the body's frame.
-type Flow struct{ *Sensor }
+type Flow struct {
+	*Sensor
+
+	// The reading in hand.
+	perMeter r3.Vec  // [1/s] The velocity for each meter of distance to the ground.
+	perClimb r3.Vec  // And for each m/s of climb, since the sensor does not see motion along its own axis.
+	distance float64 // [m] Its own, or zero if it takes a rangefinder's.
+	upright  float64 // The cosine of the tilt.
+	quality  float64
+}
 
 func fitFlow(s *Sensor) any {
 	layout := &s.vehicle.Layout
-	s.measures(blame.Relative, s.Noise.VelocitySigma, 0)
+	s.measures(monitor.Relative, s.Noise.VelocitySigma, 0)
 	s.Model.Base = belief.Velocity
 
 	bias := estimator.Offset{SigmaMeters: flowBiasSigma, TimeConstantSeconds: flowBiasSeconds}
@@ -61,12 +70,14 @@ func fitFlow(s *Sensor) any {
 		s.Model.Slow[axis], s.Model.Factors[axis] = layout.Add(belief.Horizontal, bias), factors
 	}
 	s.foresee = func(stream *belief.Stream, velocity r3.Vec) { stream.Gains = turnedAndScaled(velocity) }
-	s.vehicle.blameWithHeading(s.Name, false, s.Index)
-	return Flow{s}
+	s.vehicle.addTurned(s.Name, false, s.Index)
+	f := &Flow{Sensor: s}
+	s.Model.Adapt = f.complete
+	return f
 }
 
 // ReadFlow returns what the flow of the interval before a stamp says.
-func (f Flow) ReadFlow(stamp time.Duration, flow OpticalFlow) *Observation {
+func (f *Flow) ReadFlow(stamp time.Duration, flow OpticalFlow) *Observation {
 	o := f.begin(stamp)
 	if flow.Interval <= 0 || flow.Interval > maxFlowInterval {
 		return o.reject("its integration time is zero, or too long")
@@ -75,11 +86,13 @@ func (f Flow) ReadFlow(stamp time.Duration, flow OpticalFlow) *Observation {
 	o.Taken -= flow.Interval / 2
 	attitude, _ := f.vehicle.Attitude(o.Taken)
 
-	distance, known := flow.DistanceMeters, flow.DistanceMeters > 0
-	if f.Helpers = nil; !known {
+	f.distance, f.upright, f.quality, f.Helpers = 0, max(uprightness(attitude), math.Sqrt2/2), min(flow.Quality, 1), nil
+	known := flow.DistanceMeters > 0
+	if known {
+		f.distance = flow.DistanceMeters
+	} else {
 		f.Helpers = f.vehicle.rangefinders
-		distance, known = f.vehicle.clearance.at(o.Taken)
-		distance /= max(uprightness(attitude), math.Sqrt2/2)
+		_, known = f.vehicle.clearanceAt(o.Taken, func(int) bool { return true })
 	}
 	if !finite(flow.GyroAngles[:]...) {
 		flow.GyroAngles = f.turnedBetween(from, until)
@@ -90,25 +103,44 @@ func (f Flow) ReadFlow(stamp time.Duration, flow OpticalFlow) *Observation {
 	switch {
 	case !(flow.Quality >= minFlowQuality):
 		return o.reject("its quality is too low: the ground is dark or has no texture")
-	case !known || distance > maxLandmarkMeters:
+	case !known || f.distance > maxLandmarkMeters:
 		return o.reject("it has no distance to the ground, and no rangefinder gives one")
 	case !(math.Hypot(aboutX, aboutY) <= maxFlowRate):
 		return o.reject("its flow is not finite, or faster than such a sensor can follow")
 	}
 
-	// The sensor does not see motion along its own axis. The climb makes up the rest of that.
 	toLocal := rotationMatrix(compose(attitude, f.toBody()))
-	velocity := r3.Vec{X: -aboutY * distance, Y: aboutX * distance}
-	if axisUp := toLocal[belief.Up][belief.Up]; axisUp > minUprightness {
-		velocity.Z = (f.vehicle.Prior(o.Taken).Velocity().Z - toLocal.apply(velocity).Z) / axisUp
+	f.perMeter, f.perClimb = toLocal.apply(r3.Vec{X: -aboutY, Y: aboutX}), r3.Vec{}
+	if axis := toLocal.apply(r3.Vec{Z: 1}); axis.Z > minUprightness {
+		f.perClimb = r3.Scale(1/axis.Z, axis)
+		f.perMeter = r3.Sub(f.perMeter, r3.Scale(f.perMeter.Z, f.perClimb))
 	}
-	variance := f.speedVariance(belief.Square(flowRateSigma*distance)) / min(flow.Quality, 1)
-	o.Raw = [...]float64{flow.Angles[0], flow.Angles[1], distance}
-	return f.velocity(o, velocity, variance)
+	o.Raw = [...]float64{flow.Angles[0], flow.Angles[1], f.distance}
+	return f.velocity(o, r3.Scale(f.distance, f.perMeter), f.flowVariance(f.distance))
+}
+
+func (f *Flow) flowVariance(distanceMeters float64) float64 {
+	return f.speedVariance(belief.Square(flowRateSigma*distanceMeters)) / f.quality
+}
+
+// complete adds what a reading needs of one filter: its climb, its velocity, and a rangefinder that it takes.
+func (f *Flow) complete(r *belief.Reading, prior *belief.Prior) bool {
+	velocity := r3.Scale(prior.Velocity.Z, f.perClimb)
+	if f.Helpers != nil {
+		clearance, known := f.vehicle.clearanceAt(r.Taken, prior.Takes)
+		if !known {
+			return false
+		}
+		velocity = r3.Add(velocity, r3.Scale(clearance/f.upright, f.perMeter))
+		r.Noise = diagonal(math.Sqrt(f.flowVariance(clearance/f.upright)), 0)
+	}
+	r.Value[belief.East], r.Value[belief.North] = r.Value[belief.East]+velocity.X, r.Value[belief.North]+velocity.Y
+	r.Gains = turnedAndScaled(prior.Velocity)
+	return true
 }
 
 // turnedBetween returns the sensor's rotation about its x and y axes, by the attitude.
-func (f Flow) turnedBetween(from, until time.Duration) [2]float64 {
+func (f *Flow) turnedBetween(from, until time.Duration) [2]float64 {
 	before, _ := f.vehicle.Attitude(from)
 	after, _ := f.vehicle.Attitude(until)
 	turn := compose(inverse(compose(before, f.toBody())), compose(after, f.toBody()))
@@ -117,7 +149,7 @@ func (f Flow) turnedBetween(from, until time.Duration) [2]float64 {
 }
 
 // ReadVelocity returns what a velocity in the sensor's frame says.
-func (f Flow) ReadVelocity(stamp time.Duration, velocity r3.Vec, variance [3]float64) *Observation {
+func (f *Flow) ReadVelocity(stamp time.Duration, velocity r3.Vec, variance [3]float64) *Observation {
 	o := f.begin(stamp)
 	if math.IsNaN(velocity.Z) {
 		velocity.Z = 0
@@ -125,23 +157,21 @@ func (f Flow) ReadVelocity(stamp time.Duration, velocity r3.Vec, variance [3]flo
 	if !(r3.Norm(velocity) <= maxSpeed) {
 		return o.reject("its velocity is not finite, or beyond any aircraft's")
 	}
-	o.Raw = belief.Components(velocity)
-	return f.velocity(o, velocity, max(f.speedVariance(variance[0]), f.speedVariance(variance[1])))
+	attitude, _ := f.vehicle.Attitude(o.Taken)
+	o.Raw, f.perClimb, f.Helpers = belief.Components(velocity), r3.Vec{}, nil
+	return f.velocity(o, compose(attitude, f.toBody()).Rotate(velocity), max(f.speedVariance(variance[0]), f.speedVariance(variance[1])))
 }
 
-func (f Flow) velocity(o *Observation, velocity r3.Vec, variance float64) *Observation {
-	attitude, known := f.vehicle.Attitude(o.Taken)
-	if !known {
+// velocity completes an observation of the sensor's own velocity in the local frame.
+func (f *Flow) velocity(o *Observation, velocity r3.Vec, variance float64) *Observation {
+	if _, known := f.vehicle.Attitude(o.Taken); !known {
 		return o.reject("there is no attitude to turn it with")
 	}
 
 	// A sensor away from the body's origin swings as the vehicle turns.
 	const swingTime = 100 * time.Millisecond
 	swing := r3.Sub(f.vehicle.leverArm(f.Mount, o.Taken), f.vehicle.leverArm(f.Mount, o.Taken-swingTime))
-	local := r3.Sub(compose(attitude, f.toBody()).Rotate(velocity), r3.Scale(1/swingTime.Seconds(), swing))
-
-	expected := f.vehicle.Prior(o.Taken).Velocity()
-	o.Value, o.Noise = [3]float64{local.X, local.Y}, diagonal(math.Sqrt(variance), 0)
-	o.Gains = turnedAndScaled(expected)
+	velocity = r3.Sub(velocity, r3.Scale(1/swingTime.Seconds(), swing))
+	o.Value, o.Noise = [3]float64{velocity.X, velocity.Y}, diagonal(math.Sqrt(variance), 0)
 	return o
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 // MaxReceivers bounds the filter's size: each has four states, and the work grows with the square of those.
@@ -66,7 +66,7 @@ type GPS struct {
 
 func fitGPS(s *Sensor) any {
 	v := s.vehicle
-	s.measures(blame.Global, s.Noise.SigmaMeters, s.Noise.VerticalSigmaMeters)
+	s.measures(monitor.Global, s.Noise.SigmaMeters, s.Noise.VerticalSigmaMeters)
 	s.Seeks = true
 	s.Source.WanderMeters[belief.Vertical] = 0.5 // Its position steps too often for such a test.
 	v.receivers++
@@ -74,17 +74,17 @@ func fitGPS(s *Sensor) any {
 
 	s.addSlowErrors()
 	if s.Model.Slow[belief.Up] != 0 {
-		s.Model.Level[belief.Up] = v.Layout.Reserve(belief.Vertical, estimator.Offset{}) // Its datum.
+		s.Model.Level[belief.Up] = v.Layout.Reserve(belief.State{Plane: belief.Vertical}) // Its datum.
 	}
 
 	g := &GPS{
 		Sensor: s, spread: [...]float64{s.Offset.SigmaMeters, s.VerticalOffset.SigmaMeters},
-		VelocitySource: v.addSource(blame.Source{Name: s.Name + " velocity", Rank: blame.Aid, Bears: s.Source.Bears}),
+		VelocitySource: v.addSource(monitor.Source{Name: s.Name + " velocity", Rank: monitor.Aid, Bears: s.Source.Bears}),
 		velocityModel:  belief.Model{Base: belief.Velocity},
 	}
-	v.blameWith(s.Name, false, s.Index, g.VelocitySource)
-	v.blameWith("all GPS", false, s.Index, g.VelocitySource) // One jammer or spoofer reaches them all.
-	v.blameWith("GPS velocity", true, g.VelocitySource)
+	v.addToCause(s.Name, false, s.Index, g.VelocitySource)
+	v.addToCause("all GPS", false, s.Index, g.VelocitySource) // One jammer or spoofer reaches them all.
+	v.addToCause("GPS velocity", true, g.VelocitySource)
 	s.expect = g.expectVelocity
 	return g
 }
@@ -201,7 +201,7 @@ func (g *GPS) ReadVelocity(stamp time.Duration, velocity r3.Vec, variance [3]flo
 	}
 	o := &g.velocity
 	*o = Observation{Reading: belief.Reading{
-		Model: &g.velocityModel, Sensor: g.Index, Stamp: stamp, Taken: stamp - g.Latency,
+		Model: &g.velocityModel, Stream: g.VelocitySource, Sensor: g.Index, Stamp: stamp, Taken: stamp - g.Latency,
 		Has: [...]bool{true, hasUp}, Value: belief.Components(velocity),
 	}}
 	for axis := range 3 {

@@ -11,9 +11,9 @@ import (
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 var landmarkKind = define(4, definition{
@@ -86,7 +86,7 @@ func newCamera(v *Vehicle, index int) *Camera {
 
 // hasMap reports whether some sensor goes by surveyed points.
 func (v *Vehicle) hasMap() bool {
-	return slices.ContainsFunc(v.Sources, func(s blame.Source) bool { return s.Rank == blame.Surveyed })
+	return slices.ContainsFunc(v.Sources, func(s monitor.Source) bool { return s.Rank == monitor.Surveyed })
 }
 
 // Landmark reads the detections of one surveyed point.
@@ -99,7 +99,7 @@ type Landmark struct {
 
 func fitLandmark(s *Sensor) any {
 	l, c := &Landmark{Sensor: s}, s.vehicle.Cameras[s.Camera]
-	s.measures(blame.Surveyed, s.Noise.SigmaMeters, s.Noise.SigmaMeters)
+	s.measures(monitor.Surveyed, s.Noise.SigmaMeters, s.Noise.SigmaMeters)
 	s.addSlowErrors()
 	s.Seer, s.expect = c, l.expectNoise
 	c.Landmarks, c.members = append(c.Landmarks, s.Index), append(c.members, l)
@@ -114,7 +114,7 @@ func fitLandmark(s *Sensor) any {
 		}
 	}
 
-	s.vehicle.blameWithHeading(c.Name, true, s.Index)
+	s.vehicle.addTurned(c.Name, true, s.Index)
 	return l
 }
 

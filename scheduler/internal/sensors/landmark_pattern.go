@@ -48,7 +48,7 @@ const (
 type Pattern struct {
 	members   []*Landmark
 	sightings []sighting
-	last      sighting
+	last      [2]sighting
 	time      time.Duration
 
 	// The sums w·m·d and w·m×d, and their weights w·|m|².
@@ -99,29 +99,41 @@ func (l *Landmark) Sight(r *belief.Reading, believed bool) {
 	l.Seer.sightings = append(l.Seer.sightings, sighting{l, r.Taken, l.fit.implied, variance})
 }
 
-// Check ends an image. It is given the main filter at that time, and one that the camera never touched.
-func (p *Pattern) Check(main, outside *belief.Filter) Finding {
+// Check ends an image. It may ask where the other sensors put the vehicle, and how surely [m].
+func (p *Pattern) Check(outside func() (r3.Vec, float64)) Finding {
 	sightings := p.sightings
 	p.sightings = p.sightings[:0]
 	if len(sightings) == 0 {
 		return Finding{}
 	}
 
-	pair := [...]sighting{sightings[0], p.last}
-	p.last = sightings[0]
-	if len(sightings) == 1 {
-		gap := pair[0].taken - pair[1].taken
-		if pair[1].landmark == nil || pair[1].landmark == pair[0].landmark || gap <= 0 || gap > pairingTime {
+	recent := [...]sighting{p.last[0], p.last[1], sightings[0]}
+	if p.last = [...]sighting{recent[1], recent[2]}; len(sightings) == 1 {
+		if sightings = pair(sightings[:0], recent); len(sightings) == 0 {
 			return Finding{}
 		}
-
-		// Each is used twice this way, and the vehicle moves between them.
-		pair[1].implied = r3.Add(pair[1].implied, r3.Scale(gap.Seconds(), main.Velocity()))
-		pair[1].variance += belief.Square(gap.Seconds()) * main.Variance(belief.Velocity)
-		pair[0].variance, pair[1].variance, sightings = 2*pair[0].variance, 2*pair[1].variance, pair[:]
 	}
 	p.add(sightings)
 	return p.explain(sightings, outside)
+}
+
+// pair makes two sightings of one time out of three in a row, of which two are of the same landmark. The vehicle moves
+// between images, so those two are carried along their line to the time of the third.
+func pair(dst []sighting, recent [3]sighting) []sighting {
+	for odd, other := range recent {
+		a, b := recent[(odd+1)%3], recent[(odd+2)%3]
+		if a.landmark == nil || other.landmark == nil || a.landmark != b.landmark || a.landmark == other.landmark ||
+			a.taken == b.taken || recent[2].taken-recent[0].taken > 2*pairingTime {
+			continue
+		}
+		const uses = 2 // Each of the two is in about so many pairs.
+		w := float64(other.taken-a.taken) / float64(b.taken-a.taken)
+		a.implied = r3.Add(a.implied, r3.Scale(w, r3.Sub(b.implied, a.implied)))
+		a.variance = uses * (belief.Square(1-w)*a.variance + w*w*b.variance)
+		a.taken = recent[2].taken
+		return append(dst, a, other)
+	}
+	return dst
 }
 
 func fading(since time.Duration) float64 {
@@ -168,7 +180,7 @@ func (l *Landmark) standsOut() bool {
 		squaredMeters > max(belief.Square(maxMisplacedMeters), mapSigmas*mapSigmas*l.lastingVariance())
 }
 
-func (p *Pattern) explain(sightings []sighting, outside *belief.Filter) Finding {
+func (p *Pattern) explain(sightings []sighting, outside func() (r3.Vec, float64)) Finding {
 	const tiny, mapSigmas = 1e-9, 3
 	a, b := p.along/(p.alongWeight+tiny), p.across/(p.acrossWeight+tiny)
 	size, gain := math.Sqrt(a*a+b*b), a*p.along+b*p.across
@@ -232,10 +244,11 @@ func (p *Pattern) worstFits() (worst, next *Landmark, worstGain, nextGain float6
 }
 
 // furtherOff lets the other sensors say which of two landmarks that disagree is wrong, if they can.
-func furtherOff(a, b *Landmark, outside *belief.Filter) *Landmark {
+func furtherOff(a, b *Landmark, outside func() (r3.Vec, float64)) *Landmark {
 	const p, clearRatio = belief.Horizontal, 1.5
-	toA, toB := p.Distance(a.fit.implied, outside.Position()), p.Distance(b.fit.implied, outside.Position())
-	switch margin := 2 * outside.Sigma(p); {
+	position, sigma := outside()
+	toA, toB := p.Distance(a.fit.implied, position), p.Distance(b.fit.implied, position)
+	switch margin := 2 * sigma; {
 	case toA > max(clearRatio*toB, toB+margin):
 		return a
 	case toB > max(clearRatio*toA, toA+margin):

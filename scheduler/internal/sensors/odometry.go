@@ -8,9 +8,9 @@ import (
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 var odometryWander = estimator.Offset{SigmaMeters: belief.UnknownLevelSigmaMeters, Drift: 0.04, Slope: 0.01}
@@ -60,8 +60,9 @@ type Odometry struct {
 
 func fitOdometry(s *Sensor) any {
 	layout := &s.vehicle.Layout
-	s.measures(blame.Relative, s.Noise.SigmaMeters, s.Noise.SigmaMeters)
-	s.Source.WanderMeters, s.MaxStepMeters = [...]float64{0.4, 0.4}, math.Inf(1)
+	s.MaxStepMeters, s.vehicle.aligned = math.Inf(1), true
+	s.measures(monitor.Relative, s.Noise.SigmaMeters, s.Noise.SigmaMeters)
+	s.Source.WanderMeters = [...]float64{0.4, 0.4}
 	s.Habits.SmoothMeters = 1e-4
 
 	s.Model.Relative = [...]bool{true, true}
@@ -69,14 +70,22 @@ func fitOdometry(s *Sensor) any {
 		wander.SigmaMeters, wander.TimeConstantSeconds = belief.UnknownLevelSigmaMeters, 0
 		s.Model.Level[axis] = layout.Add(belief.PlaneOf(axis), wander)
 	}
-	delta := estimator.Offset{SigmaMeters: belief.UnalignedSigma}
-	factors := [...]int{layout.Add(belief.Horizontal, delta), layout.Add(belief.Horizontal, delta)}
+	delta := belief.State{Offset: estimator.Offset{SigmaMeters: belief.UnalignedSigma}, Considered: true}
+	factors := [...]int{layout.Reserve(delta), layout.Reserve(delta)}
 	s.Model.Factors[belief.East], s.Model.Factors[belief.North] = factors, factors
 
-	s.vehicle.blameWith(s.Name, false, s.Index)
+	s.vehicle.addToCause(s.Name, false, s.Index)
 	d := &Odometry{Sensor: s, last: journal.Never}
-	s.foresee = d.foreseeFrame
+	s.foresee, s.Model.Adapt = d.foreseeFrame, d.doubtHeading
 	return d
+}
+
+// doubtHeading leaves a filter that does not take the heading to find the frame from the vehicle's motion.
+func (d *Odometry) doubtHeading(r *belief.Reading, prior *belief.Prior) bool {
+	if !prior.Takes(d.vehicle.HeadingSource()) {
+		r.FactorSigma = belief.UnalignedSigma
+	}
+	return true
 }
 
 // foreseeFrame has it start a new frame when it is switched on, and its lever grow as the vehicle flies on.
@@ -98,8 +107,7 @@ func (d *Odometry) Read(stamp, runningSince time.Duration, pose *Pose) *Observat
 		return o.reject(problem)
 	}
 	d.restarted = d.restarted || pose.NewFrame
-	prior := d.vehicle.Prior(o.Taken)
-	if o.Withheld = stamp-d.last < odometrySpacing || prior.Lost(belief.Horizontal) && d.last == journal.Never; o.Withheld {
+	if o.Withheld = stamp-d.last < odometrySpacing; o.Withheld {
 		return o
 	}
 
@@ -125,7 +133,7 @@ func (d *Odometry) Read(stamp, runningSince time.Duration, pose *Pose) *Observat
 	o.Gains = turnedAndScaled(r3.Scale(-1, d.lever))
 
 	o.Noise = d.covariance(&pose.Covariance, d.Noise.SigmaMeters, d.Noise.MinSigmaMeters)
-	if o.FactorSigma = alignedSigma; !d.oriented {
+	if o.FactorSigma, o.Aligned = alignedSigma, d.oriented; !d.oriented {
 		o.FactorSigma = belief.UnalignedSigma
 		o.Noise[belief.East][belief.East] += 2 * slack * slack
 		o.Noise[belief.North][belief.North] += 2 * slack * slack

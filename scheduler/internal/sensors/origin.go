@@ -65,12 +65,12 @@ func (v *Vehicle) settleOrigin(r *belief.Reading, place estimator.Geodetic, arm 
 	}
 
 	// Landmarks may have located the vehicle already. The origin then lies so that this fix agrees with them.
-	antenna, prior := arm, v.Prior(r.Taken)
-	if !prior.Lost(belief.Horizontal) {
-		antenna.X, antenna.Y = arm.X+prior.Position().X, arm.Y+prior.Position().Y
+	antenna, prior := arm, v.Estimate(r.Taken)
+	if prior.Anchored[belief.Horizontal] {
+		antenna.X, antenna.Y = arm.X+prior.Position.X, arm.Y+prior.Position.Y
 	}
-	if !prior.Lost(belief.Vertical) {
-		antenna.Z += prior.Position().Z
+	if prior.Anchored[belief.Vertical] {
+		antenna.Z += prior.Position.Z
 	}
 
 	if o.frame != nil {

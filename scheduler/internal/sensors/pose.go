@@ -6,18 +6,18 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 var _ = define(6, definition{
 	defaults: Spec{Noise: Noise{SigmaMeters: 0.1, MinSigmaMeters: 0.02, Scale: 1}},
 	fit: func(s *Sensor) any {
-		s.measures(blame.Surveyed, s.Noise.SigmaMeters, s.Noise.SigmaMeters)
+		s.measures(monitor.Surveyed, s.Noise.SigmaMeters, s.Noise.SigmaMeters)
 		s.addSlowErrors()
 		s.Seeks = true
 		s.Habits = health.Habits{SmoothMeters: 1e-4} // Motion capture is that quiet.
-		s.vehicle.blameWith(s.Name, false, s.Index)
+		s.vehicle.addToCause(s.Name, false, s.Index)
 		return MapPose{s}
 	},
 })

@@ -7,6 +7,7 @@ import (
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
 var _ = define(1, definition{
@@ -18,12 +19,13 @@ var _ = define(1, definition{
 	},
 	fit: func(s *Sensor) any {
 		fitHeight(s)
-		s.vehicle.rangefinders = append(s.vehicle.rangefinders, s.Index)
+		v := s.vehicle
+		v.rangefinders, v.clearances = append(v.rangefinders, s.Index), append(v.clearances, clearance{time: journal.Never})
 
 		// Little counts as abrupt, because a false alarm only measures the terrain again.
 		// The smooth jitter is the most that rounding to centimeters can leave.
 		s.Habits = health.Habits{StepMeters: 0.1, StepSigmas: 4.5, SmoothMeters: 0.008}
-		return Rangefinder{s}
+		return Rangefinder{s, len(v.clearances) - 1}
 	},
 })
 
@@ -51,7 +53,10 @@ func (s *Sensor) rangeVariance(r Range) float64 {
 }
 
 // Rangefinder reads distances to the terrain along the body's −z.
-type Rangefinder struct{ *Sensor }
+type Rangefinder struct {
+	*Sensor
+	number int // Among the rangefinders.
+}
 
 // Read returns what a range says. Without an attitude the vehicle is taken to be level.
 func (r Rangefinder) Read(stamp time.Duration, distance Range) *Observation {
@@ -67,6 +72,6 @@ func (r Rangefinder) Read(stamp time.Duration, distance Range) *Observation {
 	if tiltCosine < minTiltCosine {
 		return o.reject("the vehicle is tilted by more than 45°")
 	}
-	r.vehicle.clearance = clearance{o.Taken, distance.Meters * tiltCosine}
+	r.vehicle.clearances[r.number] = clearance{o.Taken, distance.Meters * tiltCosine}
 	return r.height(o, distance.Meters, distance.Meters*tiltCosine, r.rangeVariance(distance))
 }

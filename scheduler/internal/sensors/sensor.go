@@ -12,8 +12,8 @@ import (
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/internal/kalman"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 // Kind is the number of a kind of sensor, as package scheduler exports it.
@@ -100,7 +100,7 @@ type Sensor struct {
 
 	// What its kind says of it.
 	Model  belief.Model
-	Source blame.Source
+	Source monitor.Source
 	Habits health.Habits
 	Seeks  bool    // It is kept on while there is no position.
 	Seer   *Camera // Whose images bring it, if any.
@@ -126,6 +126,7 @@ type Observation struct {
 
 	Problem  string // Why the message says nothing of the position. It is then no sign of life either.
 	Withheld bool   // It is valid, but there is nothing to weigh yet.
+	Aligned  bool   // The heading has a part in it, though it is no source of it.
 }
 
 // Reader returns what reads a sensor's messages. It panics if the sensor does not send that sort.
@@ -171,9 +172,10 @@ func (s *Sensor) OffsetUp(f *belief.Filter) float64 {
 }
 
 // measures says in which planes the sensor reads, and how well before it has said so itself.
-func (s *Sensor) measures(rank blame.Rank, horizontalSigma, verticalSigma float64) {
+func (s *Sensor) measures(rank monitor.Rank, horizontalSigma, verticalSigma float64) {
 	has := [...]bool{horizontalSigma > 0, verticalSigma > 0}
-	s.Source = blame.Source{Name: s.Name, Rank: rank, Bears: has}
+	s.Source = monitor.Source{Name: s.Name, Rank: rank, Bears: has}
+	s.Model.MaxStepMeters = s.MaxStepMeters
 	s.expected = belief.Reading{Model: &s.Model, Has: has, Noise: diagonal(horizontalSigma, verticalSigma)}
 }
 
@@ -187,7 +189,7 @@ func (s *Sensor) addSlowErrors() {
 // begin starts the observation of a message with a stamp.
 func (s *Sensor) begin(stamp time.Duration) *Observation {
 	s.observation = Observation{Reading: belief.Reading{
-		Model: &s.Model, Sensor: s.Index, Stamp: stamp, Taken: stamp - s.Latency, Has: s.expected.Has,
+		Model: &s.Model, Stream: s.Index, Sensor: s.Index, Stamp: stamp, Taken: stamp - s.Latency, Has: s.expected.Has,
 	}}
 	return &s.observation
 }

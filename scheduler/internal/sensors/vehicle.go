@@ -9,9 +9,10 @@ import (
 
 	"github.com/sensorselector/sensor-selector/estimator"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/blame"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
 )
 
 // Design describes a vehicle. Package scheduler explains its fields.
@@ -85,23 +86,24 @@ type Vehicle struct {
 	Cameras []*Camera
 
 	Layout  belief.Layout
-	Sources []blame.Source // The sensors', then the acceleration's, then the aids'.
-	Causes  []blame.Cause
+	Sources []monitor.Source // The sensors', then the acceleration's and the heading's, then the aids'.
+	Causes  []integrity.Cause
 
 	// SharedCauses are the sets of sensors that one failure takes without any configuration.
 	SharedCauses [][]int
 
-	// Prior returns the main filter at a time. It is valid until the next call.
-	Prior func(time.Duration) *belief.Filter
+	// Estimate returns the solution of a time. Only a learned origin may use it: see [belief.Model.Adapt].
+	Estimate func(time.Duration) belief.Solution
 
 	log          *journal.Journal
 	attitudes    attitudeHistory
 	input        accelerationInput
 	origin       origin
-	clearance    clearance
+	clearances   []clearance // By rangefinder.
 	rangefinders []int
 	receivers    int
 	turned       []int // The sources that the heading places.
+	aligned      bool  // It also aligns the frame of some odometry.
 	radios       map[string]*radio
 }
 
@@ -111,11 +113,11 @@ func NewVehicle(design Design, log *journal.Journal) *Vehicle {
 		Design: design, log: log, origin: newOrigin(design.Origin), radios: map[string]*radio{},
 		attitudes: attitudeHistory{lastUpright: journal.Never},
 		input:     accelerationInput{last: journal.Never, batchStart: journal.Never, lastJolt: journal.Never},
-		clearance: clearance{time: journal.Never},
-		Sources:   make([]blame.Source, len(design.Specs)),
+		Sources:   make([]monitor.Source, len(design.Specs)),
 	}
-	v.blameWith("the acceleration", false,
-		v.addSource(blame.Source{Name: "the acceleration", Rank: blame.Input, Bears: [...]bool{true, true}}))
+	v.addToCause("the acceleration", false,
+		v.addSource(monitor.Source{Name: "the acceleration", Rank: monitor.Input, Bears: [...]bool{true, true}}))
+	v.addSource(monitor.Source{Name: "the heading", Rank: monitor.Input, Bears: [2]bool{belief.Horizontal: true}})
 	for i := range design.CameraSpecs {
 		v.Cameras = append(v.Cameras, newCamera(v, i))
 	}
@@ -137,34 +139,48 @@ func NewVehicle(design Design, log *journal.Journal) *Vehicle {
 			v.SharedCauses = append(v.SharedCauses, members)
 		}
 	}
+	for i := range v.Causes {
+		if cause := &v.Causes[i]; v.aligned && len(cause.Sources) > 1 && slices.Contains(cause.Sources, v.InputSource()) {
+			cause.Sources = append(cause.Sources, v.HeadingSource())
+		}
+	}
 	v.addGroups()
 
 	// A wrong heading is a lie and no loss, so it is not among the causes that the selection has to survive.
-	v.blameWith("the heading", true, append(v.turned, v.InputSource())...)
+	v.addToCause("the heading", true, append(v.turned, v.InputSource())...)
+	if v.aligned {
+		v.addToCause("the heading", true, v.HeadingSource())
+	}
 	return v
 }
 
 // InputSource is the source that stands for the acceleration.
 func (v *Vehicle) InputSource() int { return len(v.Specs) }
 
-func (v *Vehicle) addSource(source blame.Source) int {
+// HeadingSource is the source that stands for the heading, where it aligns the frame of an odometry.
+func (v *Vehicle) HeadingSource() int { return len(v.Specs) + 1 }
+
+// Streams is the number of those: one for each source, and then one for the images of each camera.
+func (v *Vehicle) Streams() int { return len(v.Sources) + len(v.Cameras) }
+
+func (v *Vehicle) addSource(source monitor.Source) int {
 	v.Sources = append(v.Sources, source)
 	return len(v.Sources) - 1
 }
 
-// blameWith adds sources to the cause of the given name.
-func (v *Vehicle) blameWith(name string, divisible bool, sources ...int) {
-	at := slices.IndexFunc(v.Causes, func(c blame.Cause) bool { return c.Name == name })
+// addToCause adds sources to the cause of the given name.
+func (v *Vehicle) addToCause(name string, divisible bool, sources ...int) {
+	at := slices.IndexFunc(v.Causes, func(c integrity.Cause) bool { return c.Name == name })
 	if at < 0 {
-		at, v.Causes = len(v.Causes), append(v.Causes, blame.Cause{Name: name, Divisible: divisible})
+		at, v.Causes = len(v.Causes), append(v.Causes, integrity.Cause{Name: name, Divisible: divisible})
 	}
 	v.Causes[at].Sources = append(v.Causes[at].Sources, sources...)
 }
 
-// blameWithHeading is [Vehicle.blameWith] for a source that a wrong heading turns, and the acceleration with it.
+// addTurned is [Vehicle.addToCause] for a source that a wrong heading turns, and the acceleration with it.
 // On a vehicle with only one such device, the heading is the same cause as that device.
-func (v *Vehicle) blameWithHeading(name string, divisible bool, source int) {
-	v.blameWith(name, divisible, source, v.InputSource())
+func (v *Vehicle) addTurned(name string, divisible bool, source int) {
+	v.addToCause(name, divisible, source, v.InputSource())
 	v.turned = append(v.turned, source)
 }
 
@@ -192,7 +208,7 @@ func (v *Vehicle) addGroups() {
 			name = v.GroupNames[i]
 		}
 		if len(sources) > 0 {
-			v.Causes = append(v.Causes, blame.Cause{Name: name, Sources: sources, Divisible: true})
+			v.Causes = append(v.Causes, integrity.Cause{Name: name, Sources: sources, Divisible: true})
 		}
 	}
 }

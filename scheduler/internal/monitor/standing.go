@@ -1,0 +1,66 @@
+package monitor
+
+import (
+	"slices"
+
+	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
+)
+
+// Suspicion is one suspect in one plane, by names. Package scheduler explains its fields.
+type Suspicion struct {
+	Cause    string
+	Vertical bool
+
+	Excluded    []string
+	ExcludedGap [3]float64
+	Witnessed   bool
+
+	Gap, GapRate [3]float64
+	Variance     float64
+}
+
+// Suspicions returns all that stand.
+func (m *Monitor) Suspicions() (suspicions []Suspicion) {
+	for _, p := range belief.Planes {
+		for h := range m.bank.Awake().All() {
+			if !m.suspects[p].Has(h) && !m.isExcluding(p, h) {
+				continue
+			}
+			d := &m.hypotheses[h].doubts[p]
+			s := Suspicion{
+				Cause: m.hypotheses[h].Name, Vertical: p == belief.Vertical,
+				Gap: belief.Components(d.gap), GapRate: belief.Components(d.rate), Variance: d.variance,
+			}
+			for _, i := range m.hypotheses[h].members {
+				if e := &m.sources[i].exclusions[p]; e.active && e.hypothesis == h {
+					s.Excluded, s.ExcludedGap = append(s.Excluded, m.sources[i].Name), belief.Components(e.gap)
+					s.Witnessed = s.Witnessed || e.witnessed || e.convicted
+				}
+			}
+			suspicions = append(suspicions, s)
+		}
+	}
+	return suspicions
+}
+
+// Resume takes up a suspicion of an earlier monitor.
+func (m *Monitor) Resume(s *Suspicion) {
+	h := slices.IndexFunc(m.hypotheses, func(h hypothesis) bool { return h.Name == s.Cause })
+	if h <= 0 || !m.Detect {
+		return
+	}
+	p := belief.Horizontal
+	if s.Vertical {
+		p = belief.Vertical
+	}
+
+	m.bank.Announce(m.hypotheses[h].members[0])
+	d := m.suspect(p, h)
+	d.open(p.Part(belief.Vector(s.Gap)))
+	d.rate, d.variance, d.settled = p.Part(belief.Vector(s.GapRate)), s.Variance, true
+
+	excluded := slices.DeleteFunc(slices.Clone(m.hypotheses[h].members),
+		func(i int) bool { return !slices.Contains(s.Excluded, m.sources[i].Name) })
+	out := exclusion{hypothesis: h, gap: p.Part(belief.Vector(s.ExcludedGap)), witnessed: s.Witnessed}
+	m.exclude(p, false, excluded, out, "it disagreed with the other sensors before the restart")
+}
