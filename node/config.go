@@ -151,8 +151,8 @@ func (c *Config) doubts() (warnings []string) {
 
 // tuningDoubts says what α and β do not give, at the start and at each change.
 func (c *Config) tuningDoubts() (warnings []string) {
-	// The workload is that of a desktop's core, and a companion computer's is about four times slower.
-	const mostWorkload = 0.25
+	// The workload is that of a desktop's core, and a companion computer's is several times slower and has other work.
+	const mostWorkload = 0.1
 
 	s := &c.Scheduler
 	if s.Beta > 1 && s.DetectFaults {
@@ -161,7 +161,7 @@ func (c *Config) tuningDoubts() (warnings []string) {
 	}
 	if workload := s.Workload(); workload > mostWorkload {
 		warnings = append(warnings, fmt.Sprintf("these sensors need about %.0f %% of a desktop's processor core, so a "+
-			"companion computer will not keep up with %.4g ticks a second; list fewer sensors, or lower alpha",
+			"companion computer may not keep up with %.4g ticks a second; list fewer sensors, or lower alpha",
 			100*workload, 1/s.TickPeriod.Seconds()))
 	}
 	return warnings

@@ -101,7 +101,7 @@ func TestTheRemedyIsLoggedOnceAndNotForAPassingGap(t *testing.T) {
 }
 
 func TestABetaAboveOneAndAVehicleTooLargeAreWarnedOf(t *testing.T) {
-	large := "alpha: 100, sensors: [gps"
+	large := "sensors: [gps"
 	for i := range 99 {
 		large += fmt.Sprint(", baro", i)
 	}
@@ -109,7 +109,7 @@ func TestABetaAboveOneAndAVehicleTooLargeAreWarnedOf(t *testing.T) {
 		"beta: 1":                         "",
 		"beta: 2, fault_detection: false": "",
 		"beta: 2":                         "covers only one cause",
-		large + "]":                       "will not keep up with 10 ticks a second",
+		large + "]":                       "may not keep up with 10 ticks a second",
 	} {
 		got := strings.Join(mustConfigure(t, parameters).Warnings, "\n")
 		if !strings.Contains(got, want) || want == "" && got != "" {

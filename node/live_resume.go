@@ -155,7 +155,8 @@ func (l *live) followFlight(d *scheduler.Decision) {
 // sameExclusions reports whether two standings differ at most in the size of their doubts, which changes at every tick.
 func sameExclusions(a, b scheduler.Standing) bool {
 	return a.Started == b.Started && slices.EqualFunc(a.Suspicions, b.Suspicions, func(a, b scheduler.Suspicion) bool {
-		return a.Cause == b.Cause && a.Vertical == b.Vertical && slices.Equal(a.Excluded, b.Excluded)
+		return a.Cause == b.Cause && a.Vertical == b.Vertical && a.Witnessed == b.Witnessed &&
+			slices.Equal(a.Excluded, b.Excluded)
 	})
 }
 

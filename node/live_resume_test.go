@@ -60,13 +60,18 @@ func (s *sortie) start(parameters string) {
 	synctest.Wait()
 }
 
-// crash ends the node, and leaves its file as a kill would.
+// crash kills the node, and flies a second without one.
 func (s *sortie) crash() {
+	s.kill()
+	s.fly(time.Second)
+}
+
+// kill ends the node, and leaves its file as a kill would.
+func (s *sortie) kill() {
 	synctest.Wait()
 	left := must(os.ReadFile(s.stateFile))
 	s.stop()
 	must(0, os.WriteFile(s.stateFile, left, 0o600))
-	s.fly(time.Second)
 }
 
 func (s *sortie) send(topic string, m msgs.Message) {
