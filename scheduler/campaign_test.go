@@ -47,11 +47,12 @@ func drawEpisodes(random *rand.Rand, last liar, away bool) (episodes []*episode)
 	from := within(12, 25)
 	for left := random.IntN(3); left >= 0; left-- {
 		e := &episode{liar: last, from: from, until: from + within(5, 30)}
-		if left > 0 && away {
+		switch {
+		case left > 0 && away:
 			e.liar = liars[random.IntN(4)]
-		} else if left > 0 {
+		case left > 0:
 			e.liar = liars[random.IntN(len(liars))]
-		} else if random.IntN(2) == 0 {
+		case random.IntN(2) == 0:
 			e.until = always
 		}
 		if e.way = e.ways[random.IntN(len(e.ways))]; random.IntN(3) == 0 {

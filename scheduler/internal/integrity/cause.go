@@ -81,6 +81,14 @@ func Only(h int) Set { return 1 << h }
 // Has reports whether a hypothesis is in the set.
 func (s Set) Has(h int) bool { return s&Only(h) != 0 }
 
+// With returns the set with a hypothesis added, if a condition holds.
+func (s Set) With(h int, holds bool) Set {
+	if holds {
+		return s | Only(h)
+	}
+	return s
+}
+
 // All returns the set's hypotheses in ascending order.
 func (s Set) All() iter.Seq[int] {
 	return func(yield func(int) bool) {

@@ -2,7 +2,6 @@ package monitor
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
@@ -18,7 +17,7 @@ func (m *Monitor) weighAids(p belief.Plane, s *stream, weighed integrity.Set, in
 	with := &innovations[integrity.NoFault]
 	first, end := p.Axes()
 	for h := range (m.ofAids & weighed).All() {
-		without, harm := &innovations[h], &s.harms[h][p]
+		without, harm := &innovations[h], &s.inSubfilters[h][p].harm
 		if with.Action[p] != belief.Fuse || without.Action[p] != belief.Fuse {
 			continue
 		}
@@ -36,34 +35,38 @@ func (m *Monitor) weighAids(p belief.Plane, s *stream, weighed integrity.Set, in
 // harm returns that of a hypothesis's aids: as much as two kinds of source agree on, and the most that any one says.
 // One source may be the liar, so its word counts only if it is the only one and gives the position.
 func (m *Monitor) harm(p belief.Plane, h int) (agreed, worst float64) {
-	located, relative, second := 0.0, math.Inf(-1), 0.0
+	var absolute, relative, secondRelative float64
+	hasRelative := false
 	for i := range m.streams {
 		s := &m.streams[i]
-		switch source := &m.sources[s.source]; {
-		case s.harms == nil || source.Rank <= Aid || !source.heard[p] || source.exclusions[p].active || m.log.Now-s.lastHeard > memory:
+		source := &m.sources[s.source]
+		switch speaks := s.weighedBy.Has(h) && m.canAid(source, p) && m.log.Now-s.lastHeard <= memory; {
+		case !speaks || source.excluded[p]:
 		case source.locates[p]:
-			located = max(located, s.harms[h][p])
+			absolute = max(absolute, s.inSubfilters[h][p].harm)
 		default:
-			relative, second = max(relative, s.harms[h][p]), max(second, min(relative, s.harms[h][p]))
+			harm := s.inSubfilters[h][p].harm
+			hasRelative, relative, secondRelative = true, max(relative, harm), max(secondRelative, min(relative, harm))
 		}
 	}
-	return max(second, min(located, math.Abs(relative))), max(located, relative)
+	if !hasRelative {
+		return absolute, absolute
+	}
+	return max(secondRelative, min(absolute, relative)), max(absolute, relative)
 }
 
-// reviewAids excludes the aids that do harm, and readmits those that have made it good.
-func (m *Monitor) reviewAids() {
+// reviewAids excludes the aids that do harm while nothing else explains it, and readmits those that have made it good.
+func (m *Monitor) reviewAids(p belief.Plane) {
 	for h := range (m.ofAids & m.bank.Awake()).All() {
-		for _, p := range belief.Planes {
-			cause := &m.hypotheses[h]
-			harm, worst := m.harm(p, h)
-			_, ratio := m.ratio(p, h)
-			switch excluding := m.isExcluding(p, h); {
-			case harm >= maxHarm && ratio < fits && !excluding && !cause.Contains(m.Heading) && m.takesAny(p, h) && !m.isAnyExcluded(p):
-				m.follow(&choice{plane: p, hypothesis: h, restart: true})
-			case worst == 0 && excluding && m.isRecent(m.solution.Located[p]) && (p == belief.Horizontal || !m.isExcluding(belief.Horizontal, h)):
-				for _, i := range slices.Clone(cause.members) {
-					m.lift(i, p, "it helps the prediction again")
-				}
+		agreed, worst := m.harm(p, h)
+		harmful := agreed >= maxHarm && !m.hypotheses[h].Contains(m.Heading)
+		if harmful && !m.isFollowed(p, h) && m.isClean(p, h) && !m.isDisputed(p, integrity.NoFault) {
+			m.follow(&choice{plane: p, hypothesis: h, restart: true})
+		}
+		for _, i := range m.hypotheses[h].members {
+			s := &m.sources[i]
+			if s.isExcluded() && s.hypothesis == h && s.plane == p && worst == 0 && m.isRecent(m.solution.Located[p]) {
+				m.lift(i, "it helps the prediction again")
 			}
 		}
 	}

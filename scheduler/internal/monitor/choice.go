@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
@@ -12,17 +13,14 @@ import (
 
 // choose changes what the estimate follows in a plane, if there is a reason to.
 func (m *Monitor) choose(p belief.Plane) {
-	if !m.isAnyExcluded(p) {
-		m.refuted[p] = 0
-	} else if !m.isAlarmed(p) {
-		m.refuted[p] |= m.refutedNow(p)
-	}
-
-	worst := m.worstStream(p)
+	offender, ratio := m.worstStream(p)
+	_, ofAll := m.ratio(p, integrity.NoFault)
 	separated, isSeparated := m.separated(p)
 	switch {
-	case worst != nil && worst.inEstimate[p].ratio() >= alarm:
-		m.explain(p, worst, m.bank.Awake())
+	case ratio >= alarm && !offender.inEstimate[p].jumped && ofAll < fits/2 && m.suspects[p] == 0:
+		m.restart(p, integrity.NoFault) // The readings fit each other, so it is the estimate that is off.
+	case ratio >= alarm:
+		m.explain(p, offender, m.bank.Awake())
 	case isSeparated:
 		m.explain(p, nil, m.explainers(p, separated))
 	case m.suspects[p] != 0:
@@ -30,25 +28,15 @@ func (m *Monitor) choose(p belief.Plane) {
 	}
 }
 
-func (m *Monitor) refutedNow(p belief.Plane) (hypotheses integrity.Set) {
-	for h := range m.bank.Awake().All() {
-		if _, ratio := m.ratio(p, h); ratio >= alarm {
-			hypotheses |= integrity.Only(h)
-		}
-	}
-	return hypotheses
-}
-
 // candidate is a hypothesis that the estimate could follow.
 type candidate struct {
 	hypothesis int
 	ratio      float64 // Among the sources that the estimate takes.
-	witnessed  bool    // It has a position, and something to keep it.
-	alone      bool    // It also explains the sources that are excluded already, so one liar is enough.
-	clean      bool    // Its subfilter fits all that it takes now, so the estimate may go on from it.
-	rank       Rank    // The highest among the sources that it gives up.
-	size       int     // How many those are.
-	offends    bool    // They include the one whose readings the estimate could not explain.
+	witnessed  bool
+	alone      bool // It also explains the sources that are excluded already, so one liar is enough.
+	rank       Rank // The highest among the sources that it gives up.
+	size       int  // How many those are.
+	offends    bool // They include the one whose readings the estimate could not explain.
 	sigma      float64
 }
 
@@ -56,24 +44,23 @@ func (m *Monitor) describe(p belief.Plane, h int, offender *stream) candidate {
 	cause := &m.hypotheses[h]
 	ofTaken, ofAll := m.ratio(p, h)
 	c := candidate{
-		hypothesis: h, ratio: ofTaken, clean: ofAll < fits, alone: ofAll < alarm && !m.refuted[p].Has(h),
-		witnessed: m.witnessed(p).Has(h) && cause.views[p].Anchored[p], sigma: cause.views[p].Sigma[p],
+		hypothesis: h, ratio: ofTaken, witnessed: m.isWitnessed(p, h), sigma: cause.views[p].Sigma[p],
+		alone:   ofAll < alarm && (m.suspects[p].Has(h) || !m.isDisputed(p, h)),
 		offends: offender != nil && cause.Contains(offender.source),
 	}
 	for _, i := range cause.members {
 		if s := &m.sources[i]; s.heard[p] {
-			c.rank, c.size = max(c.rank, m.rank(s)), c.size+1
+			c.rank, c.size = max(c.rank, s.rank()), c.size+1
 		}
 	}
 
-	harm, _ := m.harm(p, h)
-	seenWrong := harm >= maxHarm/4 || c.offends && offender.inEstimate[p].jumped
-	switch {
-	case !m.ofAids.Has(h):
-	case cause.Contains(m.Heading):
-		c.rank = heading
-	case !seenWrong:
-		c.rank = harmlessAid
+	if m.ofAids.Has(h) {
+		harm, _ := m.harm(p, h)
+		if seenWrong := harm >= maxHarm/4 || c.offends && offender.inEstimate[p].jumped; cause.Contains(m.Heading) {
+			c.rank = heading
+		} else if !seenWrong {
+			c.rank = harmlessAid
+		}
 	}
 	return c
 }
@@ -96,7 +83,7 @@ func (c *candidate) precedes(other *candidate) bool {
 	if c.rank == harmlessAid || other.rank == harmlessAid {
 		byRank = cmp.Or(byFit, byRank)
 	}
-	return cmp.Or(
+	return other.hypothesis == integrity.NoFault || cmp.Or(
 		trueFirst(c.witnessed, other.witnessed),
 		trueFirst(c.alone, other.alone),
 		byRank,
@@ -108,66 +95,56 @@ func (c *candidate) precedes(other *candidate) bool {
 	) < 0
 }
 
+// isPossible reports whether a hypothesis would change anything, and has the vehicle where it could have got to.
+func (m *Monitor) isPossible(p belief.Plane, h int) bool {
+	v := &m.hypotheses[h].views[p]
+	return m.isExposed(p, h) && (!v.Anchored[p] || m.reach.covers(v.Position, m.log.Now, 0))
+}
+
 // explain follows the best of some hypotheses, and makes suspects of the others that stand. The offender is the stream
 // that the estimate could not explain, if it was one.
 func (m *Monitor) explain(p belief.Plane, offender *stream, hypotheses integrity.Set) {
-	jumped := offender != nil && offender.inEstimate[p].jumped
-	if _, ratio := m.ratio(p, integrity.NoFault); offender != nil && !jumped && ratio < fits/2 && m.suspects[p] == 0 {
-		m.restart(p, integrity.NoFault) // The readings fit each other, so it is the estimate that is off.
-		return
-	}
-
-	// Earlier lies can leave some evidence against every hypothesis. What counts then is how much less there is.
-	excess := 1.0
+	// An earlier lie can leave evidence against every hypothesis. What counts then is how much less there is.
+	jumped, excess := offender != nil && offender.inEstimate[p].jumped, 1.0
 	if offender != nil && !jumped {
 		excess = max(1, offender.inEstimate[p].ratio()/2)
 	}
+
 	var best candidate
 	var standing, alone integrity.Set
 	for h := range (hypotheses & m.bank.Awake() & m.bears[p]).All() {
 		c := m.describe(p, h, offender)
-		v := &m.hypotheses[h].views[p]
-		if c.ratio >= alarm*excess || !m.takesAny(p, h) || v.Anchored[p] && !m.reach.covers(v.Position, m.log.Now, 0) {
+		if c.ratio >= alarm*excess || !m.isPossible(p, h) {
 			continue
 		}
-		if c.witnessed || v.Anchored[p] && m.log.Now-v.Aided[p] <= memory {
-			standing |= integrity.Only(h)
-		}
-		if c.alone {
-			alone |= integrity.Only(h)
-		}
+		standing = standing.With(h, c.witnessed || m.log.Now-m.hypotheses[h].views[p].Aided[p] <= memory)
+		alone = alone.With(h, c.alone)
 
 		// After a jump the estimate can coast. A bias is as likely the motion model's fault, unless a witness says not.
-		explains := c.ratio < fits*excess && (c.witnessed || jumped && c.offends)
-		if explains && (best.hypothesis == integrity.NoFault || c.precedes(&best)) {
+		if credible := c.witnessed || jumped && c.offends; credible && c.ratio < fits*excess && c.precedes(&best) {
 			best = c
 		}
 	}
-	if best.hypothesis == integrity.NoFault {
-		if !jumped {
-			return
-		}
+	if best.hypothesis == integrity.NoFault && jumped {
 		best = m.describe(p, m.smallestCause(offender.source), offender)
 	}
 	if best.alone {
 		standing &= alone
-		m.refuted[p] |= m.bank.Awake() &^ alone
 	}
 
-	refused := jumped && best.offends && m.hypotheses[best.hypothesis].views[p].ratio(p) < fits
-	m.follow(&choice{
-		plane: p, hypothesis: best.hypothesis, rivals: standing, offender: offender, replaces: best.alone,
-		restart: best.witnessed && (best.clean || excess > 1 && !m.takesExcluded(p, best.hypothesis)) && !refused,
-	})
+	if h := best.hypothesis; h != integrity.NoFault {
+		untouched := jumped && best.offends && m.hypotheses[h].views[p].ratio(p) < fits
+		usable := m.isClean(p, h) || excess > 1 && !m.isDisputed(p, h)
+		m.follow(&choice{
+			plane: p, hypothesis: h, rivals: standing, offender: offender, replaces: best.alone,
+			restart: best.witnessed && usable && !untouched,
+		})
+	}
 }
 
-// smallestCause returns the narrowest hypothesis that leaves out some sources.
-func (m *Monitor) smallestCause(sources ...int) (smallest int) {
-	excluders := m.bank.Awake()
-	for _, i := range sources {
-		excluders &= m.bank.Excluders(i)
-	}
-	for h := range excluders.All() {
+// smallestCause returns the narrowest hypothesis that leaves out a source.
+func (m *Monitor) smallestCause(source int) (smallest int) {
+	for h := range (m.bank.Awake() & m.bank.Excluders(source)).All() {
 		if smallest == integrity.NoFault || m.hypotheses[smallest].Includes(m.hypotheses[h].Cause) {
 			smallest = h
 		}
@@ -178,59 +155,34 @@ func (m *Monitor) smallestCause(sources ...int) (smallest int) {
 // reconsider turns to another suspect when the sources that the estimate keeps have gone silent, or now count for less.
 // If there is none, the vehicle flies on with what it has.
 func (m *Monitor) reconsider(p belief.Plane) {
-	out := m.standby(p)
-	if out == nil {
+	standby := slices.IndexFunc(m.sources, func(s source) bool {
+		return s.isExcluded() && s.plane == p && !s.barred && m.canAid(&s, p) && m.isRecent(s.lastHeard)
+	})
+	if standby < 0 {
 		return
 	}
+	out := m.sources[standby].exclusion
 	followed, covered := m.describe(p, out.hypothesis, nil), m.Covered(p, journal.NoSensor)
 
 	// Coasting is kept up for as long as it is expected to do better than a source that is off by the gap.
 	first, end := p.Axes()
 	coastingMeters := math.Sqrt(float64(end-first)) * m.solution.Sigma[p]
-	for h := range m.rivals(p).All() {
+	for h := range (m.Rivals(p) &^ m.bank.Excluders(standby)).All() {
 		c, cause := m.describe(p, h, nil), &m.hypotheses[h]
-		if !c.witnessed || !c.alone || c.ratio >= fits || cause.Includes(m.hypotheses[out.hypothesis].Cause) ||
-			!m.reach.covers(cause.views[p].Position, m.log.Now, 0) {
-			continue
-		}
-		outranked := covered && c.rank < followed.rank && followed.rank >= Global && m.sinceProven(h, out) && cause.views[p].fresh
-		takesOver := !covered && m.isRecent(cause.views[p].Aided[p]) &&
-			(m.isReckoning(p, h) || coastingMeters > p.Length(cause.doubts[p].gap))
-		if outranked || takesOver {
+		outranked := covered && followed.rank >= Global && c.rank < followed.rank && c.rank != harmlessAid && c.rank != heading
+		takesOver := !covered && (m.isReckoning(p, h) || coastingMeters > p.Length(cause.doubts[p].gap))
+		if (outranked || takesOver) && c.witnessed && m.isRecent(cause.views[p].Aided[p]) && m.isClean(p, h) && m.isPossible(p, h) {
 			reason := fmt.Sprintf("its %v is not that of sensors that count for more", p)
 			m.follow(&choice{plane: p, hypothesis: h, restart: true, replaces: true, forced: takesOver, reason: reason})
 			return
 		}
 	}
 
-	all, cause := m.bank.Solution(integrity.NoFault), &m.hypotheses[out.hypothesis]
-	hasTakenIt := all.Anchored[p] && m.log.Now-all.Aided[p] < minDwell &&
-		(!m.solution.Anchored[p] || all.Aided[p] > m.solution.Aided[p]+belief.Lately)
+	all := m.bank.Solution(integrity.NoFault)
+	isAhead := !m.solution.Anchored[p] || all.Aided[p] > m.solution.Aided[p]+belief.Lately
+	isUsable := all.Anchored[p] && m.log.Now-all.Aided[p] < minDwell && m.reach.covers(all.Position, m.log.Now, 0)
 	isBetter := !out.witnessed || coastingMeters > max(p.Length(out.gap), p.Length(all.Separation(&m.solution, p)))
-	if !covered && hasTakenIt && isBetter && m.reach.covers(all.Position, m.log.Now, 0) {
-		m.abandon(p, cause, *out)
+	if !covered && isAhead && isUsable && isBetter {
+		m.abandon(standby, out)
 	}
-}
-
-// standby returns the exclusion of a source that still delivers, and that the estimate could go back to.
-func (m *Monitor) standby(p belief.Plane) *exclusion {
-	for i := range m.sources {
-		s := &m.sources[i]
-		e := &s.exclusions[p]
-		cameWithPosition := p == belief.Vertical && s.exclusions[belief.Horizontal].active
-		if e.active && !e.barred && !cameWithPosition && m.canAid(s, p) && m.isRecent(s.lastHeard) {
-			return e
-		}
-	}
-	return nil
-}
-
-// sinceProven reports whether an excluded source has proved itself only since it lost to a hypothesis's sources.
-func (m *Monitor) sinceProven(rival int, e *exclusion) bool {
-	for _, i := range m.hypotheses[e.hypothesis].members {
-		if s := &m.sources[i]; s.provenFrom > e.since && s.provenFrom <= m.log.Now && !m.hypotheses[rival].Contains(i) {
-			return true
-		}
-	}
-	return false
 }

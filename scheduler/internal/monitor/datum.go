@@ -1,8 +1,6 @@
 package monitor
 
 import (
-	"slices"
-
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
@@ -15,16 +13,12 @@ type datum struct {
 	fromFirst   bool // It has been there from the first reading.
 }
 
-// mayHaveDatum reports whether a reading's height can be put down to a level, although it normally needs none.
-func mayHaveDatum(r *belief.Reading) bool {
-	return r.Model != nil && r.Has[belief.Vertical] && !r.Relative[belief.Vertical] && r.Level[belief.Up] != 0
-}
-
 // findDatum looks at a source's first height. Only a difference that is there from the first is taken for a datum
 // without any doubt.
 func (m *Monitor) findDatum(z *Measurement, s *source, in *belief.Innovation) {
 	const p = belief.Vertical
-	if !mayHaveDatum(z.Reading) || s.datum.tried || in.Gated[belief.Horizontal] || s.exclusions[p].active {
+	mayHaveOne := z.Has[p] && !z.Relative[p] && z.Level[belief.Up] != 0
+	if !mayHaveOne || s.datum.tried || in.Gated[belief.Horizontal] || s.excluded[p] {
 		return
 	}
 	s.datum.tried = true
@@ -39,37 +33,29 @@ func (m *Monitor) findDatum(z *Measurement, s *source, in *belief.Innovation) {
 // The subfilter of "no fault" has none, and shows it by fitting every height.
 func (m *Monitor) reviewDatums() {
 	const p, wellInside = belief.Vertical, fits / 2
-	if !slices.ContainsFunc(m.sources, func(s source) bool { return s.datum.fromFirst }) {
+	if !m.anyInput(integrity.NoFault, func(s *source) bool { return s.datum.fromFirst }) {
 		return
 	}
-	fitting := 0
+	heights := 0
 	for i := range m.streams {
 		s := &m.streams[i]
-		source := &m.sources[s.source]
-		if s.weighedBy == 0 || !source.locates[p] || !source.datum.held && !m.isRecent(s.lastHeard) {
-			continue
+		source, recent := &m.sources[s.source], m.isRecent(s.lastHeard)
+		if s.weighedBy != 0 && source.locates[p] && (recent || source.datum.held) {
+			e := &s.inSubfilters[integrity.NoFault][p]
+			if heights++; !recent || e.ratio() > wellInside || e.samples < minPasses/biasWeight {
+				return
+			}
 		}
-		if e := &s.inSubfilters[integrity.NoFault][p]; !m.isRecent(s.lastHeard) || e.ratio() > wellInside || e.samples < minPasses/biasWeight {
-			return
-		}
-		fitting++
 	}
-	if fitting < 2 {
-		return
+	if heights > 1 {
+		meters, _ := m.copyFrom(p, integrity.NoFault)
+		m.log.Say(journal.FilterReset, journal.NoSensor, "the height is reset by %.1f m: what looked like a datum has gone", meters)
 	}
-
-	meters, _ := m.copyFrom(p, integrity.NoFault)
-	m.log.Say(journal.FilterReset, journal.NoSensor, "the height is reset by %.1f m: what looked like a datum has gone", meters)
 }
 
 // spoilsDatum reports whether a subfilter's height is off by a datum that the estimate knows of. One that was there from
 // the first may be the fault of the other height, so it does not count against a cause that holds one.
 func (m *Monitor) spoilsDatum(h int) bool {
-	holdsHeight := slices.ContainsFunc(m.hypotheses[h].members, func(i int) bool { return m.sources[i].locates[belief.Vertical] })
-	for i := range m.sources {
-		if d := m.sources[i].datum; d.held && !m.hypotheses[h].Contains(i) && !(d.fromFirst && holdsHeight) {
-			return true
-		}
-	}
-	return false
+	holdsHeight := m.anyMember(h, func(s *source) bool { return s.locates[belief.Vertical] })
+	return m.anyInput(h, func(s *source) bool { return s.datum.held && (!s.datum.fromFirst || !holdsHeight) })
 }

@@ -1,7 +1,6 @@
 package monitor
 
 import (
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -30,93 +29,70 @@ type doubt struct {
 	// honest. It is then as uncertain as the subfilter without that source.
 	variance float64 // [m²]
 
-	// Nothing has been excluded at some time since it arose, so new evidence may well be of another lie.
-	settled bool
+	settled bool // Nothing has been disputed at some time since it arose.
 }
 
 func (d *doubt) open(gap r3.Vec) { d.gap, d.peak = gap, max(d.peak, r3.Norm(gap)) }
 
-// isExcluding reports whether the estimate leaves out some source for the sake of a hypothesis.
-func (m *Monitor) isExcluding(p belief.Plane, h int) bool {
-	return slices.ContainsFunc(m.hypotheses[h].members, func(i int) bool {
-		e := &m.sources[i].exclusions[p]
-		return e.active && e.hypothesis == h
-	})
+// isOpen reports whether the gap has been large enough that a witness has to see it close.
+func (d *doubt) isOpen() bool { return d.peak > 2*closeMeters }
+
+func (d *doubt) hasClosed() bool {
+	return d.variance == 0 && r3.Norm(d.gap) < max(closeMeters, min(d.peak/2, d.seen))
 }
 
-// isAnyExcluded reports whether some source other than an aid is left out of a plane for a lie.
-func (m *Monitor) isAnyExcluded(p belief.Plane) bool {
-	for i := range m.sources {
-		if s := &m.sources[i]; s.exclusions[p].active && !s.exclusions[p].stuck && m.canAid(s, p) {
-			return true
-		}
-	}
-	return false
-}
-
-// takesAny reports whether the estimate takes some source of a cause that has been heard in a plane.
-func (m *Monitor) takesAny(p belief.Plane, h int) bool {
-	return slices.ContainsFunc(m.hypotheses[h].members, func(i int) bool {
-		s := &m.sources[i]
-		return s.heard[p] && !s.exclusions[p].active
-	})
-}
-
-// reviewDoubts follows each suspect's gap, and drops those that the readings have cleared or refuted.
+// reviewDoubts follows each suspect's gap, and drops those that the readings have cleared or refuted. One whose gap never
+// opened stays as long as another's is: the estimate sides with it, and may yet have to change sides.
 func (m *Monitor) reviewDoubts(p belief.Plane) {
-	if m.suspects[p] == 0 {
-		return
-	}
-	disputed, open := m.isAnyExcluded(p), false
+	disputed, anyOpen := m.isDisputed(p, integrity.NoFault), false
 	for h := range m.suspects[p].All() {
-		open = open || m.hypotheses[h].doubts[p].peak > 2*closeMeters
+		anyOpen = anyOpen || m.hypotheses[h].doubts[p].isOpen()
 	}
 	for h := range m.suspects[p].All() {
-		d := &m.hypotheses[h].doubts[p]
-		if m.isExcluding(p, h) && !m.takesAny(p, h) {
-			d.time = m.log.Now
-			continue // The estimate is this explanation.
+		cause, followed := &m.hypotheses[h], m.isFollowed(p, h)
+		d := &cause.doubts[p]
+		if followed && !m.isExposed(p, h) {
+			d.time = m.log.Now // The estimate is this explanation.
+			continue
 		}
-		d.settled = d.settled || !disputed
-		m.followGap(p, h, disputed)
+		d.follow(p, &cause.views[p], m.log.Now, disputed)
 
-		_, ratio := m.ratio(p, h)
-		gap := p.Length(d.gap)
-		wasOpen := d.peak > 2*closeMeters
-		switch {
-		case m.isExcluding(p, h):
-		case d.variance == 0 && gap < max(closeMeters, min(d.peak/2, d.seen)) && !disputed && (wasOpen || !open):
+		// Once a dispute has paused, new evidence may be of another lie. Only an absolute witness can then refute.
+		d.settled = d.settled || !disputed
+		refutable := disputed && !m.isUneasy(p) && (!d.settled || m.isRecent(m.solution.Located[p]))
+		switch _, ratio := m.ratio(p, h); {
+		case followed:
+		case !disputed && d.hasClosed() && (d.isOpen() || !anyOpen):
 			m.clear(p, h)
-		case ratio >= alarm && disputed && (!d.settled || m.isRecent(m.solution.Located[p])) && !m.isAlarmed(p):
-			if !m.hypotheses[h].doubts[belief.Vertical].settled && !m.isExcluding(belief.Vertical, h) {
+		case refutable && ratio >= alarm:
+			if d.isOpen() {
+				m.log.Say(journal.Notice, journal.NoSensor, "the readings rule out that it is %s that is wrong", cause.Name)
+			}
+			if m.clear(p, h); !cause.doubts[belief.Vertical].settled && !m.isFollowed(belief.Vertical, h) {
 				m.clear(belief.Vertical, h)
 			}
-			if m.clear(p, h); gap > closeMeters {
-				m.log.Say(journal.Notice, journal.NoSensor, "the readings rule out that it is %s that is wrong", m.hypotheses[h].Name)
-			}
 		}
 	}
 }
 
-func (m *Monitor) followGap(p belief.Plane, h int, disputed bool) {
-	d, v := &m.hypotheses[h].doubts[p], &m.hypotheses[h].views[p]
-	seconds := (m.log.Now - d.time).Seconds()
-	if d.time = m.log.Now; !v.fresh {
-		d.open(r3.Add(d.gap, r3.Scale(seconds, d.rate)))
-		if d.variance > 0 {
+// follow takes the gap from a fresh view, or else carries it on.
+func (d *doubt) follow(p belief.Plane, v *view, now time.Duration, disputed bool) {
+	seconds := (now - d.time).Seconds()
+	if d.time = now; !v.fresh {
+		if d.open(r3.Add(d.gap, r3.Scale(seconds, d.rate))); d.variance > 0 {
 			d.variance = max(d.variance, belief.Square(min(v.Sigma[p], belief.LostSigmaMeters)))
 		}
 		return
 	}
 
 	// A witness that is vaguer than the gap can neither close it nor, by its own drift, widen it.
-	grows := p.Length(v.separation) > p.Length(d.gap)
-	if d.rate = (r3.Vec{}); grows && (disputed || v.ratio(p) >= fits) || !grows && v.sigma < max(d.peak, closeMeters) {
+	grows, significant := p.Length(v.separation) > p.Length(d.gap), disputed || v.ratio(p) >= fits
+	if grows && significant || !grows && v.sigma < max(d.peak, closeMeters) {
 		d.open(v.separation)
 		d.seen, d.variance = fits*thresholds[p]*v.sigma+closeMeters, 0
 	}
-	if rate := v.rate(p); r3.Dot(rate, d.gap) > 0 && (disputed || v.ratio(p) >= fits) {
-		d.rate = rate
+	if d.rate = v.rate(p); !significant || r3.Dot(d.rate, d.gap) <= 0 {
+		d.rate = r3.Vec{}
 	}
 }
 
@@ -153,7 +129,7 @@ func (m *Monitor) Vouch() {
 	}
 	for _, p := range belief.Planes {
 		for h := range m.suspects[p].All() {
-			if m.clear(p, h); m.isExcluding(p, h) {
+			if m.clear(p, h); m.isFollowed(p, h) {
 				m.suspect(p, h)
 			}
 		}

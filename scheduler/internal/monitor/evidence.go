@@ -40,7 +40,6 @@ type stream struct {
 	lastHeard    time.Duration
 	inEstimate   [2]evidence
 	inSubfilters [][2]evidence
-	harms        [][2]float64 // By hypothesis of aids: what they do to the prediction of this stream.
 	weighedBy    integrity.Set
 }
 
@@ -56,6 +55,7 @@ type evidence struct {
 	samples   int
 
 	drift drift
+	harm  float64 // In a subfilter that leaves out only aids: see [Monitor.weighAids].
 }
 
 func (e *evidence) ratio() float64 {
@@ -70,17 +70,19 @@ func (e *evidence) ratio() float64 {
 }
 
 func (e *evidence) note(r *belief.Reading, in *belief.Innovation, p belief.Plane, wanderMeters float64) {
+	// A filter that has had to start again fits the next readings. The evidence fades with those, and not at once.
+	givenIn := p.Part(r3.Vec{X: 2 * thresholds[p], Z: 2 * thresholds[p]})
 	switch {
 	case in.Gated[p] || in.Jumped[p]:
 		e.gated, e.jumped, e.jump = true, in.Jumped[p], p.Part(in.Residual)
-		if in.Action[p].Uses() && p.Length(e.jump) > 0 { // The filter has given in. The evidence fades as later readings fit.
-			e.bias = r3.Scale(2*thresholds[p]/p.Length(e.jump), e.jump)
+		if in.Action[p].Uses() {
+			e.bias = givenIn
 		}
 	case in.Action[p] == belief.Skip:
 	case in.Action[p] == belief.Unlearn:
-		*e = evidence{bias: p.Part(r3.Vec{X: 2 * thresholds[p], Z: 2 * thresholds[p]}), biasRatio: 2}
+		*e = evidence{bias: givenIn, biasRatio: 2, harm: e.harm}
 	case in.Action[p] != belief.Fuse:
-		*e = evidence{}
+		*e = evidence{harm: e.harm}
 	default:
 		e.gated, e.jumped, e.samples = false, false, e.samples+1
 		e.bias = r3.Add(e.bias, r3.Scale(biasWeight, r3.Sub(r3.Scale(1/in.MissSigma[p], p.Part(in.Miss)), e.bias)))
@@ -120,13 +122,12 @@ func (m *Monitor) Witness(r *belief.Reading, parts []belief.Reading, sources []i
 	weighed, innovations := m.bank.Update(r, parts, sources)
 	s := m.hear(r, sources)
 	if s.inSubfilters == nil {
-		s.inSubfilters, s.harms = make([][2]evidence, len(m.hypotheses)), make([][2]float64, len(m.hypotheses))
+		s.inSubfilters = make([][2]evidence, len(m.hypotheses))
 	}
-	for h := range (weighed &^ s.weighedBy).All() {
-		s.inSubfilters[h] = s.inSubfilters[integrity.NoFault] // That is where it was forked from.
-	}
-	s.weighedBy |= weighed
 	for h := range weighed.All() {
+		if !s.weighedBy.Has(h) {
+			s.inSubfilters[h], s.weighedBy = s.inSubfilters[integrity.NoFault], s.weighedBy|integrity.Only(h) // It was forked from that.
+		}
 		if standIn := m.hypotheses[h].standIn; standIn != nil && standIn.Weigh(r) != nil {
 			standIn.Take(parts)
 		}
@@ -168,33 +169,37 @@ func (m *Monitor) hear(r *belief.Reading, sources []int) *stream {
 func (m *Monitor) ratio(p belief.Plane, h int) (ofTaken, ofAll float64) {
 	for i := range m.streams {
 		s := &m.streams[i]
-		if !s.weighedBy.Has(h) || m.log.Now-s.lastHeard > memory {
+		source := &m.sources[s.source]
+		explained := p == belief.Vertical && source.datum.held // No subfilter knows of a datum.
+		if !s.weighedBy.Has(h) || m.log.Now-s.lastHeard > memory || explained {
 			continue
 		}
-		ratio, source := s.inSubfilters[h][p].ratio(), &m.sources[s.source]
-		if p == belief.Vertical && source.datum.held {
-			continue // No subfilter knows of a datum.
-		}
-		if ofAll = max(ofAll, ratio); !source.exclusions[p].active {
+		ratio := s.inSubfilters[h][p].ratio()
+		if ofAll = max(ofAll, ratio); !source.excluded[p] {
 			ofTaken = max(ofTaken, ratio)
 		}
 	}
 	return ofTaken, ofAll
 }
 
-// worstStream returns the one that the estimate explains least well, or nil if it has none.
-func (m *Monitor) worstStream(p belief.Plane) (worst *stream) {
-	for i := range m.streams {
-		s := &m.streams[i]
-		if ratio := s.inEstimate[p].ratio(); ratio > 0 && m.isRecent(s.lastHeard) &&
-			!m.sources[s.source].exclusions[p].active && (worst == nil || ratio > worst.inEstimate[p].ratio()) {
-			worst = s
-		}
-	}
-	return worst
+// isClean reports whether a subfilter fits all that it takes.
+func (m *Monitor) isClean(p belief.Plane, h int) bool {
+	_, ratio := m.ratio(p, h)
+	return ratio < fits
 }
 
-func (m *Monitor) isAlarmed(p belief.Plane) bool {
-	worst := m.worstStream(p)
-	return worst != nil && worst.inEstimate[p].ratio() >= fits
+// worstStream returns the one that the estimate explains least well, with its test ratio.
+func (m *Monitor) worstStream(p belief.Plane) (worst *stream, ratio float64) {
+	for i := range m.streams {
+		if s := &m.streams[i]; s.inEstimate[p].ratio() > ratio && m.isRecent(s.lastHeard) && !m.sources[s.source].excluded[p] {
+			worst, ratio = s, s.inEstimate[p].ratio()
+		}
+	}
+	return worst, ratio
+}
+
+// isUneasy reports whether the estimate fits some source badly, though perhaps not yet badly enough for an alarm.
+func (m *Monitor) isUneasy(p belief.Plane) bool {
+	_, ratio := m.worstStream(p)
+	return ratio >= fits
 }

@@ -1,7 +1,7 @@
 package monitor
 
 import (
-	"math"
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -21,56 +21,40 @@ func appendNew(names []string, name string) []string {
 // An excluded source goes by the name of its cause if most of that is excluded.
 func (m *Monitor) Suspects(names []string) []string {
 	for i := range m.sources {
-		s := &m.sources[i]
-		e := &s.exclusions[belief.Vertical]
-		if s.exclusions[belief.Horizontal].active {
-			e = &s.exclusions[belief.Horizontal]
-		}
-		if !e.active {
-			continue
-		}
-		cause, excluded, name := &m.hypotheses[e.hypothesis], 0, s.Name
-		for _, member := range cause.members {
-			if m.Excluded(member) != [2]bool{} {
-				excluded++
+		if s := &m.sources[i]; s.isExcluded() {
+			cause, excluded, name := &m.hypotheses[s.hypothesis], 0, s.Name
+			for _, member := range cause.members {
+				if m.sources[member].isExcluded() {
+					excluded++
+				}
 			}
+			if 2*excluded > len(cause.members) && (excluded > 1 || !cause.Divisible) {
+				name = cause.Name
+			}
+			names = appendNew(names, name)
 		}
-		if 2*excluded > len(cause.members) && (excluded > 1 || !cause.Divisible) {
-			name = cause.Name
-		}
-		names = appendNew(names, name)
 	}
-	return m.nameRivals(belief.Vertical, m.nameRivals(belief.Horizontal, names, integrity.NoFault), integrity.NoFault)
+	return m.nameRivals(m.nameRivals(names, belief.Horizontal, integrity.NoFault), belief.Vertical, integrity.NoFault)
 }
 
-// rivals returns the suspects that the estimate does not follow.
-func (m *Monitor) rivals(p belief.Plane) (rivals integrity.Set) {
+// Rivals returns the suspects that the estimate does not follow.
+func (m *Monitor) Rivals(p belief.Plane) (rivals integrity.Set) {
 	for h := range m.suspects[p].All() {
-		if !m.isExcluding(p, h) && m.takesAny(p, h) {
-			rivals |= integrity.Only(h)
-		}
+		rivals = rivals.With(h, !m.isFollowed(p, h) && m.isExposed(p, h))
 	}
 	return rivals
 }
 
-// nameRivals leaves out those whose cause only adds to another's, and those that are all but refuted if there are others.
-func (m *Monitor) nameRivals(p belief.Plane, names []string, except int) []string {
-	rivals := m.rivals(p)
-	for h := range rivals.All() {
-		if m.hypotheses[except].Includes(m.hypotheses[h].Cause) {
-			rivals &^= integrity.Only(h)
-		}
+// nameRivals appends those of a hypothesis, or of the estimate. It leaves out one whose cause only adds to another's,
+// and one that fits badly, unless the estimate has no other.
+func (m *Monitor) nameRivals(names []string, p belief.Plane, of int) []string {
+	var rivals integrity.Set
+	for h := range m.Rivals(p).All() {
+		rivals = rivals.With(h, m.isClean(p, h) && !m.hypotheses[of].Includes(m.hypotheses[h].Cause))
 	}
-	var likely integrity.Set
-	for h := range rivals.All() {
-		if _, ratio := m.ratio(p, h); ratio < fits {
-			likely |= integrity.Only(h)
-		}
+	if rivals == 0 && of == integrity.NoFault {
+		rivals = m.Rivals(p)
 	}
-	if likely != 0 || except != integrity.NoFault {
-		rivals = likely
-	}
-
 	for h := range rivals.All() {
 		least := true
 		for other := range (rivals &^ integrity.Only(h)).All() {
@@ -85,17 +69,21 @@ func (m *Monitor) nameRivals(p belief.Plane, names []string, except int) []strin
 
 // Disagreement returns how far from the estimate the farthest other explanation puts the vehicle in a plane [m].
 func (m *Monitor) Disagreement(p belief.Plane) (meters float64) {
-	for h := range m.rivals(p).All() {
+	for h := range m.Rivals(p).All() {
 		meters = max(meters, p.Length(m.hypotheses[h].doubts[p].gap))
 	}
 	return meters
 }
 
+// InDoubt reports whether more readings could settle which of several explanations is right.
+func (m *Monitor) InDoubt(p belief.Plane) bool {
+	return m.Rivals(p)&^m.ofAids != 0 && m.isDisputed(p, integrity.NoFault)
+}
+
 // Unchecked appends the names of the causes that have no witness in a plane.
 func (m *Monitor) Unchecked(names []string, p belief.Plane) []string {
-	witnessed := m.witnessed(p)
 	for h := range (m.bank.Awake() & m.bears[p] &^ m.ofAids).All() {
-		if m.solution.Anchored[p] && m.takesAny(p, h) && !(witnessed.Has(h) && m.bank.Solution(h).Anchored[p]) {
+		if checked := m.bank.Solution(h).Anchored[p] && m.isWitnessed(p, h); !checked && m.solution.Anchored[p] && m.isExposed(p, h) {
 			names = append(names, m.hypotheses[h].Name)
 		}
 	}
@@ -105,8 +93,5 @@ func (m *Monitor) Unchecked(names []string, p belief.Plane) []string {
 // Without returns where the vehicle is by all but a source, and the σ of that [m].
 func (m *Monitor) Without(source int) (r3.Vec, float64) {
 	v := &m.hypotheses[m.smallestCause(source)].views[belief.Horizontal]
-	if !v.Anchored[belief.Horizontal] {
-		return r3.Vec{}, math.Inf(1)
-	}
-	return v.Position, v.Sigma[belief.Horizontal]
+	return v.Position, cmp.Or(v.Sigma[belief.Horizontal], belief.LostSigmaMeters)
 }

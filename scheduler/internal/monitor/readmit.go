@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -29,54 +30,44 @@ const (
 
 // probe compares a benched source's readings with the estimate, which does not take them.
 type probe struct {
-	last        time.Duration
-	passes      journal.Streak
-	meanMiss    r3.Vec // Over the last few of those.
-	fails       journal.Streak
-	relevelled  bool // Its level was set afresh at the start of the passes.
-	unreachable journal.Streak
+	last       time.Duration
+	passes     journal.Streak
+	meanMiss   r3.Vec // Over the last few of those.
+	fails      journal.Streak
+	relevelled bool // Its level was set afresh at the start of the passes.
 }
 
 // probe keeps the estimate from taking a benched or excluded source, until that has been seen to agree.
 func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome) {
-	index := z.Sources[0]
-	s, offered := &m.sources[index], in.Action
+	s, offered := &m.sources[z.Sources[0]], in.Action
 	test := &s.probe
 	if z.Taken-test.last > belief.Lately {
-		*test = probe{unreachable: test.unreachable}
+		*test = probe{}
 	}
-	test.last = z.Taken
+	test.last, s.barred = z.Taken, z.Barred
 	test.meanMiss = r3.Add(test.meanMiss, r3.Scale(max(biasWeight, 1/float64(test.passes.Count+1)), r3.Sub(in.Miss, test.meanMiss)))
 
-	var tested, failed [2]bool
+	var failed [2]bool
 	for _, p := range belief.Planes {
-		if tested[p] = z.Has[p] && (z.Held || s.exclusions[p].active); tested[p] {
-			s.exclusions[p].barred = z.Barred
-			failed[p] = z.Barred || !m.agrees(z, in, p)
-			if outcome.Fused[p] = false; offered[p] != belief.Relevel || !z.Relative[p] {
-				in.Action[p] = belief.Skip // A new level tells the estimate nothing, and is needed for the comparison.
+		if z.Has[p] && (z.Held || s.excluded[p]) {
+			failed[p], outcome.Fused[p] = z.Barred || s.unreachable.Count > 0 || !m.agrees(z, in, p), false
+			if offered[p] != belief.Relevel || !z.Relative[p] { // A new level is needed for the comparison, and tells nothing.
+				in.Action[p] = belief.Skip
 			}
 		}
 	}
-	if s.Rank <= Aid || tested == [2]bool{} {
-		return
-	}
 
-	// A bad height does not cost the only source of position. It can be settled once that is back.
-	needed := !m.Covered(z.MainPlane(), index)
-	if tested[belief.Horizontal] && !failed[belief.Horizontal] && (needed || !s.exclusions[belief.Horizontal].active) {
-		tested[belief.Vertical] = tested[belief.Vertical] && !failed[belief.Vertical]
-		failed[belief.Vertical] = false
-	}
-
+	// A bad height does not cost a position that is needed or was never wrong. It can be settled once that is back.
+	needed := !m.Covered(z.MainPlane(), z.Sources[0]) || !in.Foreseen[z.MainPlane()]
+	keepsHeightOut := z.Held && z.Has[belief.Horizontal] && failed == [...]bool{false, true} && (needed || !s.excluded[belief.Horizontal])
 	switch {
-	case failed == [2]bool{}:
-		test.passes.Extend(z.Taken)
+	case s.Rank == Aid:
+	case failed == [2]bool{} || keepsHeightOut:
 		test.fails = journal.Streak{}
-		if m.hasPassed(z, needed || !in.Foreseen[z.MainPlane()]) {
-			m.readmit(z, tested)
+		if test.passes.Extend(z.Taken); s.hasPassed(z.Taken, needed) {
+			m.readmit(z, keepsHeightOut)
 			for _, p := range belief.Planes {
-				if tested[p] {
+				if !failed[p] {
 					in.Action[p], outcome.Fused[p] = offered[p], offered[p].Uses()
 				}
 			}
@@ -86,7 +77,7 @@ func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome)
 	default:
 		test.passes, test.meanMiss, outcome.Probe = journal.Streak{}, r3.Vec{}, Disagrees
 		if test.fails.Extend(z.Taken) && !needed {
-			*test, outcome.Probe = probe{unreachable: test.unreachable}, Failed
+			*test, outcome.Probe = probe{}, Failed
 		}
 	}
 }
@@ -94,45 +85,40 @@ func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome)
 // agrees reports whether a probe's reading fits the estimate in a plane, and notes the gap of an excluded source.
 func (m *Monitor) agrees(z *Measurement, in *belief.Innovation, p belief.Plane) bool {
 	s := &m.sources[z.Sources[0]]
-	e, miss, sigma := &s.exclusions[p], p.Part(s.probe.meanMiss), in.MissSigma[p]
-	lied := e.active && !e.stuck
-	consistent := in.Distance[p] <= m.estimate.Gates[p] &&
-		(s.probe.passes.Count+1 < minPasses || p.Length(miss) <= fits*thresholds[p]*sigma)
-
+	miss, sigma, gap := p.Part(s.probe.meanMiss), in.MissSigma[p], p.Part(s.gap)
+	biased := s.probe.passes.Count+1 >= minPasses && p.Length(miss) > fits*thresholds[p]*sigma
+	consistent := in.Distance[p] <= m.estimate.Gates[p] && !biased
+	isNew := !in.Foreseen[p] || in.Action[p] == belief.Relevel
 	aided := m.solution.Anchored[p] && m.isRecent(m.solution.Aided[p])
 	switch {
-	case s.probe.unreachable.Count > 0:
-		return false
-	case !lied:
-		return consistent || !in.Foreseen[p] || in.Action[p] == belief.Relevel
+	case !s.excluded[p] || s.stuck:
+		return consistent || isNew
 	case !z.Locates(p) || s.probe.relevelled:
-		return consistent && aided && in.Foreseen[p] && in.Action[p] != belief.Relevel
-	case aided && m.Covered(p, z.Sources[0]) && sigma > p.Length(e.gap):
+		return consistent && aided && !isNew
+	case p != s.plane:
+		return consistent || isNew
+	case aided && m.Covered(p, z.Sources[0]) && sigma > p.Length(gap):
 		return consistent // The witnesses have become too coarse to see the gap, so it passes into the doubt.
 	}
 
 	// An estimate that has coasted would let in anything. So the gap stands until the source has come back by half.
-	closed := p.Length(miss) < max(p.Distance(miss, e.gap), min(sigma, closeMeters)) || p.Length(e.gap) < closeMeters
-	if widens := p.Length(in.Miss) > p.Length(e.gap); (!closed && widens || !consistent) && aided && m.log.Now-m.solution.Aided[p] < minDwell {
-		e.gap = p.Part(in.Miss)
+	closed := p.Length(miss) < max(p.Distance(miss, gap), min(sigma, closeMeters)) || p.Length(gap) < closeMeters
+	visible, widens := aided || sigma < p.Length(gap)/2, !closed && p.Length(in.Miss) > p.Length(gap)
+	if (widens || !consistent) && aided && m.log.Now-m.solution.Aided[p] < minDwell {
+		s.gap = p.Part(in.Miss)
 	}
-	return closed && (consistent || !in.Foreseen[p]) && (aided || sigma < p.Length(e.gap)/2)
+	return closed && visible && (consistent || isNew)
 }
 
-func (m *Monitor) hasPassed(z *Measurement, needed bool) bool {
-	s := &m.sources[z.Sources[0]]
-	e := &s.exclusions[belief.Vertical]
-	if s.exclusions[belief.Horizontal].active {
-		e = &s.exclusions[belief.Horizontal]
-	}
-	enough, dwell := s.probe.passes.Count >= minPasses, z.Taken-s.probe.passes.Since
+func (s *source) hasPassed(now time.Duration, needed bool) bool {
+	enough, dwell := s.probe.passes.Count >= minPasses, now-s.probe.passes.Since
 	switch {
-	case !e.active:
+	case !s.isExcluded():
 		return enough || needed
 	case s.probe.relevelled:
 		return enough && dwell >= minDwellAtLevel
 	default:
-		return enough && (dwell >= minDwell || e.stuck || needed)
+		return enough && (dwell >= minDwell || s.stuck || needed)
 	}
 }
 
@@ -140,52 +126,49 @@ func (m *Monitor) hasPassed(z *Measurement, needed bool) bool {
 func (m *Monitor) mayTryLevel(z *Measurement, failed [2]bool) bool {
 	s := &m.sources[z.Sources[0]]
 	for _, p := range belief.Planes {
-		first, _ := p.Axes()
-		if failed[p] && (z.Level[first] == 0 || !s.exclusions[p].active || !m.Covered(p, z.Sources[0])) {
+		if first, _ := p.Axes(); failed[p] && (z.Level[first] == 0 || !s.excluded[p] || !m.Covered(p, z.Sources[0])) {
 			return false
 		}
 	}
-	return !z.Barred && !(z.Held && (s.probe.relevelled || s.probe.fails.Count > 0))
+	hasTried := z.Held && (s.probe.relevelled || s.probe.fails.Count > 0)
+	return !z.Barred && !hasTried
 }
 
 // tryLevel sets the level by this reading, which tells the estimate nothing else. It then has to hold.
 func (m *Monitor) tryLevel(z *Measurement, in *belief.Innovation, failed [2]bool) {
+	const height = belief.Vertical
 	s := &m.sources[z.Sources[0]]
-	s.probe = probe{last: z.Taken, relevelled: true}
-	s.probe.passes.Extend(z.Taken)
+	s.probe = probe{last: z.Taken, passes: journal.Streak{Count: 1, Since: z.Taken}, relevelled: true}
 	for _, p := range belief.Planes {
 		if failed[p] {
 			in.Action[p] = belief.Relevel
 		}
 	}
-	if z.Relative[belief.Vertical] || !failed[belief.Vertical] {
-		return
-	}
-
-	// A height that has come back needs no datum.
-	datum := m.estimate.Level(z.Level[belief.Up])
-	if s.datum.held = belief.Square(in.Miss.Z+datum) > belief.Square(fits*thresholds[belief.Vertical]*in.MissSigma[belief.Vertical]/2); !s.datum.held {
-		in.Action[belief.Vertical], s.probe.relevelled = belief.DropDatum, false
+	if failed[height] && !z.Relative[height] {
+		withoutDatum := math.Abs(in.Miss.Z + m.estimate.Level(z.Level[belief.Up]))
+		if s.datum.held = withoutDatum > fits*thresholds[height]*in.MissSigma[height]/2; !s.datum.held {
+			in.Action[height], s.probe.relevelled = belief.DropDatum, false
+		}
 	}
 }
 
-func (m *Monitor) readmit(z *Measurement, planes [2]bool) {
-	index := z.Sources[0]
-	s, reason := &m.sources[index], "it agrees with the estimate again"
+func (m *Monitor) readmit(z *Measurement, keepsHeightOut bool) {
+	s, reason := &m.sources[z.Sources[0]], "it agrees with the estimate again"
 	if s.probe.relevelled {
 		if reason = "it is steady, at a new offset"; s.datum.held {
 			m.log.Say(journal.Notice, z.Sensor, "its height has been a steady %+.1f m from the other sensors; "+
 				"taking that as its offset", m.estimate.Level(z.Level[belief.Up]))
 		}
 	}
-	for _, p := range belief.Planes {
-		if e := &s.exclusions[p]; planes[p] || !z.Has[p] && z.Held {
-			if miss := p.Part(s.probe.meanMiss); e.active && z.Locates(p) && p.Length(miss) > max(p.Length(e.gap)/2, closeMeters) {
-				m.suspect(p, e.hypothesis).open(r3.Scale(-1, miss))
-			}
-			*e, m.streams[z.Stream].inEstimate[p] = exclusion{}, evidence{}
-		}
+	miss := s.plane.Part(s.probe.meanMiss)
+	if s.isExcluded() && z.Locates(s.plane) && r3.Norm(miss) > max(r3.Norm(s.gap)/2, closeMeters) {
+		m.suspect(s.plane, s.hypothesis).open(r3.Scale(-1, miss))
 	}
-	s.probe = probe{}
-	m.rule(index, reason).Readmitted = true
+
+	left := exclusion{}
+	if keepsHeightOut && s.excluded[belief.Vertical] {
+		left = exclusion{excluded: [...]bool{false, true}, hypothesis: s.hypothesis, plane: belief.Vertical, witnessed: true}
+	}
+	s.exclusion, s.probe, m.streams[z.Stream].inEstimate = left, probe{}, [2]evidence{}
+	m.rule(z.Sources[0], reason).Readmitted = true
 }

@@ -18,6 +18,7 @@ import (
 type view struct {
 	belief.Solution
 	standsIn bool
+	misled   bool // It rests on a source that has been excluded since.
 
 	separation r3.Vec
 	sigma      float64 // [m] Of the separation.
@@ -92,17 +93,21 @@ func (v *view) note(p belief.Plane, estimate *belief.Solution, now time.Duration
 
 // renewStandIns starts one for each hypothesis that needs it, while nothing speaks against the estimate.
 func (m *Monitor) renewStandIns(p belief.Plane) {
-	if !m.solution.Anchored[p] || !m.isRecent(m.solution.Located[p]) || m.isAlarmed(p) {
-		return
-	}
+	isSound := m.solution.Anchored[p] && m.isRecent(m.solution.Located[p]) && !m.isUneasy(p)
 	for h := range (m.bank.Awake() & m.bears[p] &^ m.suspects[p]).All() {
 		cause := &m.hypotheses[h]
 		v := &cause.views[p]
-		vague := v.Sigma[p] > 2*max(m.solution.Sigma[p], closeMeters) && v.ratio(p) < fits/2
-		needed := !v.Anchored[p] || vague || cause.misled[p]
-		if !needed || !m.isReckoning(p, h) || !m.isRecent(v.Aided[p]) || m.takesExcluded(p, h) {
+		if !m.isReckoning(p, h) {
+			v.misled = false
 			continue
 		}
+		disputed := m.isDisputed(p, h)
+		vague := v.Sigma[p] > 2*max(m.solution.Sigma[p], closeMeters) && v.ratio(p) < fits/2
+		needed := !v.Anchored[p] || vague || v.misled
+		if v.misled = v.misled || disputed; !needed || !isSound || disputed || !m.isRecent(v.Aided[p]) {
+			continue
+		}
+
 		if cause.standIn == nil {
 			cause.standIn = m.estimate.Fork(func(source int) bool { return !cause.Contains(source) })
 			cause.standIn.Steer([2]bool{}, m.log.Now)
@@ -110,31 +115,18 @@ func (m *Monitor) renewStandIns(p belief.Plane) {
 		from := new(belief.Filter)
 		m.estimate.CopyTo(from, m.log.Now)
 		cause.standIn.Restart(p, from)
-		*v, cause.misled[p] = view{Solution: m.solution, standsIn: true, sigma: m.solution.Sigma[p]}, false
+		*v = view{Solution: m.solution, standsIn: true, sigma: m.solution.Sigma[p]}
 	}
-}
-
-// takesExcluded reports whether a subfilter is being fed by a source that the estimate leaves out of a plane.
-func (m *Monitor) takesExcluded(p belief.Plane, h int) bool {
-	for i := range m.sources {
-		if s := &m.sources[i]; s.exclusions[p].active && s.Rank > Aid && m.isRecent(s.lastHeard) && !m.hypotheses[h].Contains(i) {
-			return true
-		}
-	}
-	return false
 }
 
 // separated returns a hypothesis whose relative witnesses have parted from the sources that locate the estimate.
 // Their offsets can take up a slow lie without a large innovation.
 func (m *Monitor) separated(p belief.Plane) (h int, found bool) {
 	for h := range (m.bank.Awake() & m.bears[p] &^ m.suspects[p]).All() {
-		cause := &m.hypotheses[h]
-		cause.misled[p] = m.isReckoning(p, h) && (cause.misled[p] || m.takesExcluded(p, h))
-		if v := &cause.views[p]; v.fresh && v.ratio(p) >= alarm && m.isReckoning(p, h) && !cause.misled[p] &&
-			m.isRecent(m.solution.Located[p]) {
-			if _, ratio := m.ratio(p, h); ratio < fits {
-				return h, true
-			}
+		v := &m.hypotheses[h].views[p]
+		comparable := v.fresh && !v.misled && m.isReckoning(p, h) && m.isRecent(m.solution.Located[p])
+		if comparable && v.ratio(p) >= alarm && m.isClean(p, h) {
+			return h, true
 		}
 	}
 	return integrity.NoFault, false

@@ -23,7 +23,7 @@ type Suspicion struct {
 func (m *Monitor) Suspicions() (suspicions []Suspicion) {
 	for _, p := range belief.Planes {
 		for h := range m.bank.Awake().All() {
-			if !m.suspects[p].Has(h) && !m.isExcluding(p, h) {
+			if !m.suspects[p].Has(h) && !m.isFollowed(p, h) {
 				continue
 			}
 			d := &m.hypotheses[h].doubts[p]
@@ -32,7 +32,7 @@ func (m *Monitor) Suspicions() (suspicions []Suspicion) {
 				Gap: belief.Components(d.gap), GapRate: belief.Components(d.rate), Variance: d.variance,
 			}
 			for _, i := range m.hypotheses[h].members {
-				if e := &m.sources[i].exclusions[p]; e.active && e.hypothesis == h {
+				if e := &m.sources[i].exclusion; e.excluded[p] && e.hypothesis == h && e.plane == p {
 					s.Excluded, s.ExcludedGap = append(s.Excluded, m.sources[i].Name), belief.Components(e.gap)
 					s.Witnessed = s.Witnessed || e.witnessed || e.convicted
 				}
@@ -61,6 +61,6 @@ func (m *Monitor) Resume(s *Suspicion) {
 
 	excluded := slices.DeleteFunc(slices.Clone(m.hypotheses[h].members),
 		func(i int) bool { return !slices.Contains(s.Excluded, m.sources[i].Name) })
-	out := exclusion{hypothesis: h, gap: p.Part(belief.Vector(s.ExcludedGap)), witnessed: s.Witnessed}
-	m.exclude(p, false, excluded, out, "it disagreed with the other sensors before the restart")
+	out := exclusion{excluded: [...]bool{!s.Vertical, true}, hypothesis: h, plane: p, gap: p.Part(belief.Vector(s.ExcludedGap)), witnessed: s.Witnessed}
+	m.exclude(excluded, out, "it disagreed with the other sensors before the restart")
 }

@@ -44,68 +44,53 @@ func (m *Monitor) Update(z *Measurement) (outcome Outcome) {
 		m.screen(z, s, in)
 		m.findDatum(z, s, in)
 		for _, p := range belief.Planes {
-			if z.Has[p] && !s.exclusions[p].active && z.Taken > m.restarted[p] {
+			if z.Has[p] && !s.excluded[p] && z.Taken > m.restarted[p] {
 				stream.inEstimate[p].note(z.Reading, in, p, s.WanderMeters[p])
 			}
 			if in.Gated[p] {
 				in.Action[p] = belief.Skip // How the estimate recovers is for the monitor to choose.
 			}
 		}
-		m.waitForCheck(s, in)
 	}
-	outcome.Fused = [...]bool{in.Action[0].Uses(), in.Action[1].Uses()}
-	if z.Held || s.excluded() != [2]bool{} {
+	outcome.Fused = [...]bool{in.Action[belief.Horizontal].Uses(), in.Action[belief.Vertical].Uses()}
+	if z.Held || s.isExcluded() {
 		m.probe(z, in, &outcome)
 	}
 	m.estimate.Take(z.Parts)
 
+	agrees := outcome.Fused[z.MainPlane()] && stream.inEstimate[z.MainPlane()].ratio() < fits
 	for _, i := range z.Sources {
 		s := &m.sources[i]
-		s.everFused = [...]bool{s.everFused[0] || outcome.Fused[0], s.everFused[1] || outcome.Fused[1]}
-		if p := z.MainPlane(); outcome.Fused[p] && stream.inEstimate[p].ratio() < fits {
-			s.provenFrom = min(s.provenFrom, m.log.Now+provingTime)
-		} else if s.provenFrom > m.log.Now {
-			s.provenFrom = journal.Forever
+		if s.agreeing.Extend(z.Taken); !agrees {
+			s.agreeing = journal.Streak{}
 		}
+		s.proven = s.proven || agrees && z.Taken-s.agreeing.Since >= provingTime
 	}
-	if outcome.Fused[belief.Horizontal] && z.Locates(belief.Horizontal) && in.Foreseen[belief.Horizontal] && !z.Ranged {
-		m.reach.note(z.Reading, m.estimate.Velocity())
+	if s.proven && outcome.Fused[belief.Horizontal] && z.Locates(belief.Horizontal) && !z.Ranged {
+		m.reach = reach{true, z.Taken, belief.Vector(z.Value), r3.Norm(m.estimate.Velocity())}
 	}
 	return outcome
 }
 
-// screen refuses a place that no aircraft could have got to, however vague the estimate is.
+// screen refuses two kinds of reading that pass the gate: a place that no aircraft could have got to, and a newcomer that
+// would move the estimate far before its own check has passed. A lone landmark is as precise as it may be wrong.
 func (m *Monitor) screen(z *Measurement, s *source, in *belief.Innovation) {
 	const p = belief.Horizontal
-	if !z.Has[p] || !z.Locates(p) || z.Ranged || m.reach.covers(belief.Vector(z.Value), z.Taken, z.Noise[0][0]) {
-		s.probe.unreachable = journal.Streak{}
+	if z.Has[p] && z.Locates(p) && !z.Ranged && !m.reach.covers(belief.Vector(z.Value), z.Taken, z.Noise[0][0]) {
+		in.Gated[p], in.Jumped[p], in.Action = true, s.unreachable.Extend(z.Taken), [2]belief.Action{}
 		return
 	}
-	in.Gated[p], in.Jumped[p], in.Action = true, s.probe.unreachable.Extend(z.Taken), [2]belief.Action{}
-}
-
-// waitForCheck keeps a newcomer out if it would move the estimate far, though it passes the gate.
-// A lone landmark is as precise as it may be wrong.
-func (m *Monitor) waitForCheck(s *source, in *belief.Innovation) {
-	const p = belief.Horizontal
-	if m.rank(s) == unchecked && in.Foreseen[p] && in.Distance[p] > belief.Square(0.8*thresholds[p]) {
+	if s.unreachable = (journal.Streak{}); s.rank() == unchecked && in.Foreseen[p] && in.Distance[p] > belief.Square(0.8*thresholds[p]) {
 		in.Action = [2]belief.Action{}
 	}
 }
 
 // reach is where the vehicle last surely was.
 type reach struct {
-	track    journal.Streak // A few fixes at the start prove nothing.
 	known    bool
 	time     time.Duration
 	position r3.Vec
 	speed    float64 // [m/s]
-}
-
-func (r *reach) note(reading *belief.Reading, velocity r3.Vec) {
-	r.track.Extend(reading.Taken)
-	r.known = r.known || reading.Taken-r.track.Since >= provingTime
-	r.time, r.position, r.speed = reading.Taken, belief.Vector(reading.Value), r3.Norm(velocity)
 }
 
 // covers reports whether the vehicle could have got to a place that is known with some variance.

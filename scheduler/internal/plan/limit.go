@@ -20,7 +20,7 @@ func (d *device) able() bool { return len(d.voices) > 0 }
 func (p *Planner) pinCrew() {
 	for _, plane := range belief.Planes {
 		if p.terms[plane] = p.terms[plane][:0]; p.LimitMeters[plane] > 0 {
-			p.terms[plane] = p.monitor.Decisive(p.terms[plane], p.Levels[plane])
+			p.listDecisiveTerms(plane)
 		}
 	}
 	p.reviewCrew()
@@ -54,6 +54,19 @@ func (p *Planner) pinCrew() {
 			if p.allOut[plane] && o.serves(d) {
 				p.pinDevice(d)
 			}
+		}
+	}
+}
+
+// listDecisiveTerms finds those that can decide a level, now or soon. One that is no larger than that of a wider cause
+// cannot: its subfilter takes all that the other does.
+func (p *Planner) listDecisiveTerms(plane belief.Plane) {
+	covers := func(wide, narrow integrity.Term) bool {
+		return wide.Meters() >= narrow.Meters() && p.bank.Cause(wide.Hypothesis).Includes(p.bank.Cause(narrow.Hypothesis))
+	}
+	for _, term := range p.Levels[plane].Terms {
+		if terms := p.terms[plane]; !slices.ContainsFunc(terms, func(other integrity.Term) bool { return covers(other, term) }) {
+			p.terms[plane] = append(slices.DeleteFunc(terms, func(other integrity.Term) bool { return covers(term, other) }), term)
 		}
 	}
 }

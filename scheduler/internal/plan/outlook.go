@@ -85,7 +85,7 @@ type outlook struct {
 
 // serves reports whether the term's filter would take a device's readings.
 func (o *outlook) serves(d *device) bool {
-	return d.able() && o.monitor.Takes(o.term.Hypothesis, d.voices[0].Index, o.plane)
+	return d.able() && o.takes(o.term.Hypothesis, d.voices[0], o.plane)
 }
 
 // locatedBy reports whether they would tell it where the vehicle is.

@@ -99,7 +99,6 @@ type Planner struct {
 	pinnedWatts float64
 
 	waiting        []*Sensor
-	requests       []monitor.AidingRequest
 	selected, bait []int
 
 	lookAhead

@@ -2,51 +2,72 @@ package plan
 
 import (
 	"slices"
+	"time"
 
+	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/health"
-	"github.com/sensorselector/sensor-selector/scheduler/internal/monitor"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
-// pinWitnesses returns to a witness for each cause whose filter is coasting, since the protection level grows with it.
-// A source that is in doubt runs on, or nothing could settle the doubt.
-// Only the second is done unless it guards, and the policy keeps at least one slot.
-func (p *Planner) pinWitnesses(guards bool) {
-	p.requests = p.monitor.Requests(p.requests[:0])
-	for _, need := range p.requests {
-		if !need.IsRival && !guards {
-			continue
-		}
+const (
+	// How long a subfilter may coast before a witness has to run for it. After that its σ is about a meter.
+	maxUnaided = 600 * time.Millisecond
 
-		// One that is slow to start has to start early, or stay on.
-		if need.Within > p.longestWarmUp {
-			continue
+	// How long it may go by relative witnesses alone, which keep it from growing vague but not from wandering.
+	maxUnlocated = 5 * time.Second
+)
+
+// takes reports whether a subfilter takes a sensor's readings in a plane.
+func (p *Planner) takes(h int, s *Sensor, plane belief.Plane) bool {
+	return s.Instrument.Source.Bears[plane] && !p.bank.Excluders(s.Index).Has(h)
+}
+
+// pinWitnesses keeps an excluded sensor running while some explanation takes it for honest, or nothing could settle the
+// doubt. If it guards, it also returns to a witness for each subfilter that is coasting, since the level grows with it.
+func (p *Planner) pinWitnesses(guards bool) {
+	const plane = belief.Horizontal
+	rivals := p.monitor.Rivals(plane)
+	for h := range p.bank.Awake().All() {
+		if rivals.Has(h) {
+			p.pinWitness(-1, func(s *Sensor) bool { return s.Lied() && p.takes(h, s, plane) })
 		}
-		if best := p.bestWitness(need); best != nil && need.Within <= best.ColdStart() && !best.pinned && p.free > 1 {
-			best.witness = p.pin(best)
+		if guards && h != integrity.NoFault {
+			p.pinWitness(maxUnlocated, func(s *Sensor) bool { return s.locates() && p.takes(h, s, plane) })
+			p.pinWitness(maxUnaided, func(s *Sensor) bool { return p.takes(h, s, plane) })
 		}
 	}
 }
 
-// bestWitness prefers a usable one, then one that runs anyway, then the highest rank, then the one that was heard last.
-func (p *Planner) bestWitness(need monitor.AidingRequest) (best *Sensor) {
+// pinWitness runs one of the sensors that serve, unless a usable one was heard so lately that there is time to start it.
+// It prefers a usable one, one that runs anyway, one that locates, and the one heard last. The policy keeps a slot.
+func (p *Planner) pinWitness(within time.Duration, serves func(*Sensor) bool) {
 	merit := func(s *Sensor) (merit int) {
-		for _, counts := range [...]bool{s.Usable(), s.pinned, s.Active, s.Instrument.Source.Rank >= monitor.Global} {
+		for _, counts := range [...]bool{s.Usable(), s.pinned, s.Active, s.locates()} {
 			if merit *= 2; counts {
 				merit++
 			}
 		}
 		return merit
 	}
+	var best *Sensor
+	heard := journal.Never
 	for i := range p.sensors {
 		s := &p.sensors[i]
-		if s.Hidden || !p.monitor.Serves(i, need) || !p.affords(p.pinnedWatts+s.extraWatts()) {
+		if !serves(s) {
 			continue
 		}
-		if best == nil || merit(s) > merit(best) || merit(s) == merit(best) && s.LastHeard > best.LastHeard {
+		if !s.Lied() {
+			heard = max(heard, s.LastHeard)
+		}
+		eligible := s.Available() && !s.Hidden && p.affords(p.pinnedWatts+s.extraWatts())
+		if eligible && (best == nil || merit(s) > merit(best) || merit(s) == merit(best) && s.LastHeard > best.LastHeard) {
 			best = s
 		}
 	}
-	return best
+	if best != nil && heard+within-p.log.Now <= best.ColdStart() && !best.pinned && p.free > 1 {
+		best.witness = p.pin(best)
+	}
 }
 
 // feed is a camera's, with whose turn it is.
@@ -124,7 +145,7 @@ func (p *Planner) takeTurns() (swapped bool) {
 	return swapped
 }
 
-// inDoubt reports whether some rival still believes a sensor.
+// inDoubt reports whether some explanation that stands takes an excluded sensor for honest.
 func (p *Planner) inDoubt(s *Sensor) bool {
-	return slices.ContainsFunc(p.requests, func(need monitor.AidingRequest) bool { return need.IsRival && p.monitor.Serves(s.Index, need) })
+	return s.Instrument.Source.Bears[belief.Horizontal] && p.monitor.Rivals(belief.Horizontal)&^p.bank.Excluders(s.Index) != 0
 }

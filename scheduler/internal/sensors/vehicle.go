@@ -116,8 +116,8 @@ func NewVehicle(design Design, log *journal.Journal) *Vehicle {
 		Sources:   make([]monitor.Source, len(design.Specs)),
 	}
 	v.addToCause("the acceleration", false,
-		v.addSource(monitor.Source{Name: "the acceleration", Rank: monitor.Input, Bears: [...]bool{true, true}}))
-	v.addSource(monitor.Source{Name: "the heading", Rank: monitor.Input, Bears: [2]bool{belief.Horizontal: true}})
+		v.addSource(monitor.Source{Name: "the acceleration", Rank: monitor.Aid, Bears: [...]bool{true, true}}))
+	v.addSource(monitor.Source{Name: "the heading", Rank: monitor.Aid, Bears: [2]bool{belief.Horizontal: true}})
 	for i := range design.CameraSpecs {
 		v.Cameras = append(v.Cameras, newCamera(v, i))
 	}
