@@ -1,6 +1,7 @@
 package scheduler_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -198,7 +199,9 @@ func TestAHeadingThatIsALittleWrongIsPutRight(t *testing.T) {
 
 func TestSettingsThatWouldSpoilTheLevelOrThePowerAreRefused(t *testing.T) {
 	for words, change := range map[string]func(*scheduler.Config){
-		"IntegrityRisk is 1e-18": func(c *scheduler.Config) { c.IntegrityRisk = 1e-18 },
+		"IntegrityRisk is 1e-18":                  func(c *scheduler.Config) { c.IntegrityRisk = 1e-18 },
+		`"radar", which is not one of the causes`: func(c *scheduler.Config) { c.CauseProbabilities = map[string]float64{"radar": 0.1} },
+		"that gps lies is 2":                      func(c *scheduler.Config) { c.CauseProbabilities = map[string]float64{"gps": 2} },
 		"camera 1 needs a name of its own": func(c *scheduler.Config) {
 			c.Cameras[0].Name, c.Sensors[2].Camera = "down", 1
 			c.Cameras = append(c.Cameras, c.Cameras[0])
@@ -209,5 +212,31 @@ func TestSettingsThatWouldSpoilTheLevelOrThePowerAreRefused(t *testing.T) {
 		if _, err := scheduler.New(config); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("got %v, want %q", err, words)
 		}
+	}
+}
+
+func TestTheLevelIsItsLargestTermAndAProbabilityShrinksOrWaivesOne(t *testing.T) {
+	fly := func(probabilities map[string]float64, sensors ...string) scheduler.Protection {
+		config := vehicle(sensors...)
+		config.CauseProbabilities = probabilities
+		r := newRig(t, config, 11)
+		r.fly(5 * second)
+		return r.decision.Integrity.Horizontal
+	}
+	sigmas := func(p scheduler.Protection, cause string) float64 {
+		term := p.Terms[slices.IndexFunc(p.Terms, func(term scheduler.Term) bool { return term.Cause == cause })]
+		return (term.Meters - term.SeparationMeters) / term.SigmaMeters
+	}
+
+	plain := fly(nil, "gps", "tag")
+	largest := slices.MaxFunc(plain.Terms, func(a, b scheduler.Term) int { return cmp.Compare(a.Meters, b.Meters) })
+	if plain.LevelMeters != largest.Meters || plain.LimitedBy != "camera" || math.Abs(sigmas(plain, "camera")-4.8) > 0.01 {
+		t.Errorf("by default the protection is %+v", plain)
+	}
+	if rare := fly(map[string]float64{"camera": 1e-3, "the heading": 1e-3}, "gps", "tag"); math.Abs(sigmas(rare, "camera")-3.03) > 0.01 {
+		t.Errorf("with a camera that lies once in 1000, the protection is %+v", rare)
+	}
+	if waived := fly(map[string]float64{"gps": 0, "all GPS": 0}, "gps"); !waived.Available || len(waived.Terms) != 1 {
+		t.Errorf("with a receiver that never lies, the protection is %+v", waived)
 	}
 }

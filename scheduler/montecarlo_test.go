@@ -62,23 +62,32 @@ func TestMonteCarloFaultsAreBenchedAndReadmittedInTime(t *testing.T) {
 	}
 }
 
-func TestMonteCarloHealthyHourBenchesNothing(t *testing.T) {
-	for seed, config := range []scheduler.Config{
-		paperVehicle(), vehicle("gps0", "gps1", "range", "baro"), padVehicle(4, "odometry", "flow"), padVehicle(allSensors),
-	} {
-		r := newRig(t, config, uint64(seed))
-		if seed >= 2 {
-			// With a meter of it, the third of these flights draws an error of 4.9 m, which no test can call healthy.
-			r.each("gps", func(s *source) { s.wanderSigma, s.wandered = 0.8, r3.Scale(0.8, s.wandered) })
+// The receivers have their full meter of slow error, which now and then looks like a spoofer.
+func TestMonteCarloFalseAlarmsAreRare(t *testing.T) {
+	t.Parallel()
+	const allowedPerHour = 0.25
+	flight, alarms, hours := testsize.Pick(time.Minute, time.Hour), 0, 0.0
+	for seed := range uint64(testsize.Pick(4, 16)) {
+		r := newRig(t, []scheduler.Config{
+			paperVehicle(), vehicle("gps0", "gps1", "range", "baro"), padVehicle(4, "odometry", "flow"), padVehicle(allSensors),
+		}[seed%4], seed)
+		alarmed := false
+		r.eachTick = func(d *scheduler.Decision) {
+			if len(d.Integrity.Suspects) > 0 && !alarmed {
+				alarms++
+			}
+			if alarmed = len(d.Integrity.Suspects) > 0; r.now > second && !r.isOutput() {
+				r.fatalf("a false alarm has stopped the output")
+			}
 		}
-		r.fly(testsize.Pick(time.Minute, time.Hour))
-		r.wantCalm()
-
-		var fused, refused uint64
-		for _, status := range r.decision.Sensors {
-			fused, refused = fused+status.Counts.Fused, refused+status.Counts.Refused
+		r.fly(flight)
+		hours += flight.Hours()
+		if len(r.matching(scheduler.SensorOut, "")) > 0 {
+			t.Log(r.story())
 		}
-		t.Logf("%d sensors: %d readings fused, %d refused", len(config.Sensors), fused, refused)
+	}
+	if t.Logf("%d false alarms in %.1f hours", alarms, hours); float64(alarms) > allowedPerHour*hours {
+		t.Errorf("want at most %v in an hour", allowedPerHour)
 	}
 }
 
