@@ -114,7 +114,7 @@ func (r *imageReader) noteStranger(id string) {
 }
 
 func (r *imageReader) flush(stamp scheduler.Stamp) {
-	r.core.scheduler.ObserveImage(r.index, stamp, r.detections)
+	r.core.observer.ObserveImage(r.index, stamp, r.detections)
 	r.detections, r.unheard = r.detections[:0], 0
 }
 

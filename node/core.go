@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sensorselector/sensor-selector/internal/readings"
 	"github.com/sensorselector/sensor-selector/msgs"
 	"github.com/sensorselector/sensor-selector/scheduler"
 )
@@ -38,6 +39,7 @@ type Outputs struct {
 type Core struct {
 	config    *Config
 	scheduler *scheduler.Scheduler
+	observer  readings.Observer // The scheduler, unless the readings are diverted.
 	outputs   Outputs
 	log       *slog.Logger
 
@@ -73,13 +75,16 @@ func NewCore(config *Config, outputs Outputs, logger *slog.Logger) (*Core, error
 		logger = slog.New(slog.DiscardHandler)
 	}
 
-	c := &Core{config: config, scheduler: s, outputs: outputs, log: logger, warnedAt: map[string]time.Duration{}}
+	c := &Core{config: config, scheduler: s, observer: s, outputs: outputs, log: logger, warnedAt: map[string]time.Duration{}}
 	c.tuning, c.budget = config.Scheduler.Tuning, config.Scheduler.Budget
 	c.outgoing.enabled = make([]bool, len(config.Sensors))
 	c.outgoing.enabledDevices = make([]bool, len(config.Scheduler.Devices()))
 	c.routeInputs()
 	return c, nil
 }
+
+// Divert hands the decoded readings to an observer in place of the scheduler. It serves this module's own tools.
+func (c *Core) Divert(to readings.Observer) { c.observer = to }
 
 // Weight returns Θ, the weight of the position and velocity errors in every cost.
 func (c *Core) Weight() mat.Symmetric { return c.scheduler.Weight() }

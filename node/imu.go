@@ -121,7 +121,7 @@ func (c *Core) handleIMU(m *msgs.Imu, now time.Duration) {
 		c.drop(c.byTopic[imu.topic], "has no orientation; set imu.topic to a filtered IMU")
 		return
 	}
-	if !c.scheduler.ObserveAttitude(stamp, r3.Rotation(quat.Mul(orientation, quat.Number(imu.bodyToIMU)))) {
+	if !c.observer.ObserveAttitude(stamp, r3.Rotation(quat.Mul(orientation, quat.Number(imu.bodyToIMU)))) {
 		c.drop(c.byTopic[imu.topic], "has a wild stamp, or an orientation that is no rotation")
 		return
 	}
@@ -139,7 +139,7 @@ func (c *Core) handleCommand(m *msgs.AccelStamped, now time.Duration) {
 }
 
 func (c *Core) observeAcceleration(topic string, stamp scheduler.Stamp, acceleration r3.Vec) {
-	if !c.scheduler.ObserveAcceleration(stamp, acceleration) {
+	if !c.observer.ObserveAcceleration(stamp, acceleration) {
 		c.drop(c.byTopic[topic], "has a wild stamp, or an acceleration that no vehicle can have")
 	}
 }

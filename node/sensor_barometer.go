@@ -31,5 +31,5 @@ func observePressure(c *Core, sensor int, m *msgs.FluidPressure, now time.Durati
 		pascals, variance = pascals/100, variance/(100*100)
 		c.warnOnce(c.config.Sensors[sensor].Name, "its pressure is 100 times too large for Pa; converting it")
 	}
-	c.scheduler.ObservePressure(sensor, stampOf(&m.Header, now), pascals, variance)
+	c.observer.ObservePressure(sensor, stampOf(&m.Header, now), pascals, variance)
 }

@@ -72,7 +72,7 @@ type beaconReader struct {
 
 func (r *beaconReader) read(m *msgs.Range, now time.Duration) {
 	if r.Frame == "" || r.isOwn(m.Header.FrameID) {
-		r.core.scheduler.ObserveBeacon(r.sensor, stampOf(&m.Header, now), rangeOf(m))
+		r.core.observer.ObserveBeacon(r.sensor, stampOf(&m.Header, now), rangeOf(m))
 	}
 }
 
@@ -85,7 +85,7 @@ func (r *beaconReader) readList(m *uwb.Ranges, now time.Duration) {
 
 	for _, distance := range m.Ranges {
 		if distance.Meters != 0 && r.isOwn(distance.Frame()) {
-			r.core.scheduler.ObserveBeacon(r.sensor, scheduler.Stamp{Arrived: now}, scheduler.Range{Meters: distance.Meters})
+			r.core.observer.ObserveBeacon(r.sensor, scheduler.Stamp{Arrived: now}, scheduler.Range{Meters: distance.Meters})
 		}
 	}
 }

@@ -37,7 +37,7 @@ func defineFlow(d sensorDefinition) {
 }
 
 func observeFlow(c *Core, sensor int, m *autopilot.OpticalFlowRad, now time.Duration) {
-	c.scheduler.ObserveFlow(sensor, stampOf(&m.Header, now), scheduler.OpticalFlow{
+	c.observer.ObserveFlow(sensor, stampOf(&m.Header, now), scheduler.OpticalFlow{
 		Angles:         [2]float64{float64(m.IntegratedX), float64(m.IntegratedY)},
 		GyroAngles:     [2]float64{float64(m.IntegratedXgyro), float64(m.IntegratedYgyro)},
 		Interval:       time.Duration(m.IntegrationTimeUs) * time.Microsecond,
@@ -47,11 +47,11 @@ func observeFlow(c *Core, sensor int, m *autopilot.OpticalFlowRad, now time.Dura
 }
 
 func observeBodyVelocity(c *Core, sensor int, m *msgs.TwistStamped, now time.Duration) {
-	c.scheduler.ObserveBodyVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Linear), [3]float64{})
+	c.observer.ObserveBodyVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Linear), [3]float64{})
 }
 
 func observeBodyVelocityWithCovariance(c *Core, sensor int, m *msgs.TwistWithCovarianceStamped, now time.Duration) {
 	covariance := linearCovariance(&m.Twist.Covariance)
-	c.scheduler.ObserveBodyVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Twist.Linear),
+	c.observer.ObserveBodyVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Twist.Linear),
 		[...]float64{covariance[0], covariance[4], covariance[8]})
 }

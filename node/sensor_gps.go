@@ -78,7 +78,7 @@ func (r *fixReader) read(m *msgs.NavSatFix, now time.Duration) {
 			"To have them check each other, list a sensor for each and set its frame")
 	}
 	if r.admitted {
-		r.core.scheduler.ObserveFix(r.sensor, stampOf(&m.Header, now), fix)
+		r.core.observer.ObserveFix(r.sensor, stampOf(&m.Header, now), fix)
 	}
 }
 
@@ -98,11 +98,11 @@ func fixOf(m *msgs.NavSatFix) scheduler.Fix {
 }
 
 func observeVelocity(c *Core, sensor int, m *msgs.TwistStamped, now time.Duration) {
-	c.scheduler.ObserveVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Linear), [3]float64{})
+	c.observer.ObserveVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Linear), [3]float64{})
 }
 
 func observeVelocityWithCovariance(c *Core, sensor int, m *msgs.TwistWithCovarianceStamped, now time.Duration) {
 	covariance := linearCovariance(&m.Twist.Covariance)
-	c.scheduler.ObserveVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Twist.Linear),
+	c.observer.ObserveVelocity(sensor, stampOf(&m.Header, now), r3.Vec(m.Twist.Twist.Linear),
 		[...]float64{covariance[0], covariance[4], covariance[8]})
 }

@@ -20,5 +20,5 @@ func defineAltimeter(d sensorDefinition) {
 }
 
 func observeHeight(c *Core, sensor int, m *msgs.Altimeter, now time.Duration) {
-	c.scheduler.ObserveHeight(sensor, stampOf(&m.Header, now), m.VerticalPosition)
+	c.observer.ObserveHeight(sensor, stampOf(&m.Header, now), m.VerticalPosition)
 }

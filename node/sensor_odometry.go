@@ -41,5 +41,5 @@ func (r *odometryReader) read(header *msgs.Header, pose scheduler.Pose, now time
 	// No publisher's covariance is that of one reading: VINS-Fusion's is zero, OpenVINS's is the error since its
 	// start, and FAST-LIO's has the rotation's block in the position's place.
 	pose.Covariance = [9]float64{}
-	r.core.scheduler.ObserveOdometry(r.sensor, stampOf(header, now), pose)
+	r.core.observer.ObserveOdometry(r.sensor, stampOf(header, now), pose)
 }

@@ -18,7 +18,7 @@ func init() {
 func definePose(d sensorDefinition) {
 	d.definePoseSource("pose", &msgs.PoseStamped{}, func(c *Core) poseHandler {
 		return func(header *msgs.Header, pose scheduler.Pose, now time.Duration) {
-			c.scheduler.ObservePose(d.index, stampOf(header, now), pose)
+			c.observer.ObservePose(d.index, stampOf(header, now), pose)
 		}
 	})
 	d.defineSigma()

@@ -39,7 +39,7 @@ func observeRange(c *Core, sensor int, m *msgs.Range, now time.Duration) {
 			return
 		}
 	}
-	c.scheduler.ObserveRange(sensor, stampOf(&m.Header, now), rangeOf(m))
+	c.observer.ObserveRange(sensor, stampOf(&m.Header, now), rangeOf(m))
 }
 
 func rangeOf(m *msgs.Range) scheduler.Range {

@@ -57,6 +57,7 @@ simulated landing, or over a recorded flight.`,
 		newPilotCommand(),
 		newInspectCommand(),
 		newReplayCommand(),
+		newCalibrateCommand(),
 		newSelectCommand(),
 		newExperimentCommand(),
 	)

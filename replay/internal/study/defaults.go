@@ -16,7 +16,7 @@ import (
 // configureWithLogged adds what the log knows of its own topics, beneath the settings: the latencies and mounts that
 // the autopilot recorded, and where the accelerometer is. A file that names those topics then need not repeat that.
 func (s *study) configureWithLogged(name string, settings []param.Setting) (*node.Config, error) {
-	config, err := node.Configure(name, settings)
+	config, err := s.configureAndNote(name, settings)
 	if err != nil || s.flight.Recorder != nil {
 		return config, err
 	}
@@ -40,7 +40,7 @@ func (s *study) configureWithLogged(name string, settings []param.Setting) (*nod
 			}
 		}
 	}
-	return node.Configure(name, append(logged, settings...))
+	return s.configureAndNote(name, append(logged, settings...))
 }
 
 func (s *study) asksForAccelerometer() bool {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/internal/report"
 	"github.com/sensorselector/sensor-selector/internal/results"
+	"github.com/sensorselector/sensor-selector/internal/ros/param"
 	"github.com/sensorselector/sensor-selector/node"
 	"github.com/sensorselector/sensor-selector/replay/internal/playback"
 	"github.com/sensorselector/sensor-selector/sim/fault"
@@ -52,6 +53,7 @@ type study struct {
 	Options
 	flight    *playback.Flight
 	config    *node.Config
+	settings  map[*node.Config][]param.Setting // What each configuration that was tried was made from.
 	budgets   []Budget
 	given     givenBounds
 	faults    []fault.Fault
