@@ -39,7 +39,7 @@ demo: build ## Fly a mission through GPS denial on little power, in the built-in
 # information. The race detector leaves out SQLite's translated C, and the arithmetic, which starts no goroutine and
 # would run twenty times slower. Such a package must not use sync.Map: the linker could keep its copy of that generic
 # code for all, and the detector would then report races that the map rules out.
-ARITHMETIC   := estimator selection scheduler/... internal/kalman
+ARITHMETIC   := estimator selection scheduler/... internal/kalman replay/internal/calibration replay/internal/skyline
 TEST_GOFLAGS  = -race -vet=off -ldflags=-w -gcflags=all=-dwarf=false \
   '-gcflags=modernc.org/sqlite/lib=-dwarf=false -race=false -N -l' \
   $(foreach package,$(ARITHMETIC),'-gcflags=$(shell go list -m)/$(package)=-dwarf=false -race=false')

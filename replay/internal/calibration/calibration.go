@@ -80,7 +80,7 @@ func Run(ctx context.Context, recordings []*playback.Flight, options Options) (*
 	if err != nil {
 		return nil, fmt.Errorf("finding the uncertainties: %w", err)
 	}
-	r.result.Findings, r.result.Faults = append(geometry, m.noise()...), m.faults()
+	r.result.Findings, r.result.Faults = slices.Concat(geometry, m.noise()), m.faults()
 	r.addNotes(m)
 
 	if err := r.write(); err != nil {

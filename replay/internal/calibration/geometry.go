@@ -48,6 +48,7 @@ func (m *model) geometry() (findings []Finding, err error) {
 			return nil, err
 		}
 	}
+	isUnsettled := map[string]bool{} // A device's latency comes before its mount.
 	for _, p := range m.parameters {
 		scatter := jackknife
 		switch p.kind {
@@ -57,6 +58,12 @@ func (m *model) geometry() (findings []Finding, err error) {
 			scatter = sandwich
 		}
 		finding := m.judge(p, m.estimate(p, scatter))
+		if p.kind == latencyKind {
+			isUnsettled[p.device] = p.isFree && finding.Verdict != Changed
+		} else if p.kind == mountKind && isUnsettled[p.device] && finding.Verdict == Changed {
+			finding.Verdict, finding.Estimate, finding.Sigma = NotShown, nil, nil
+			finding.Evidence, finding.Advice = "it depends on the latency, which is in doubt", p.kind.advice
+		}
 		for _, owner := range p.owners {
 			finding.Key = owner + "." + p.kind.key
 			findings = append(findings, finding)
@@ -88,7 +95,10 @@ func surveyCovariances(p *parameter, position *Finding) (findings []Finding) {
 
 func (m *model) judge(p *parameter, e estimate) Finding {
 	const clearSigmas, surveySigmaMeters = 4, 3
-	k := p.kind
+	k, hint := p.kind, "the readings hint at another value, but not clearly"
+	if k == latencyKind {
+		hint = fmt.Sprintf("the readings hint at %.3f ± %.3f s, which is not clear enough", p.given.X+e.departure[0], e.sigma[0])
+	}
 	var applied [3]float64
 	var isClear, isShown, isDoubted bool
 	var hidden []string
@@ -115,12 +125,12 @@ func (m *model) judge(p *parameter, e estimate) Finding {
 	case p.isFree && m.isTroubled(p):
 		f.Evidence = "no one value fits all of the flight, so something may have failed"
 		return f
-	case !isShown:
+	case !isShown && !p.isFree:
 		return f
 	case p.isFree && isClear:
 		f.Verdict = Changed
-	case isClear || isDoubted:
-		f.Evidence = "the readings hint at another value, but not clearly"
+	case p.isFree || isClear || isDoubted:
+		f.Evidence = hint
 		return f
 	default:
 		f.Verdict = Confirmed
@@ -134,7 +144,9 @@ func (m *model) judge(p *parameter, e estimate) Finding {
 		f.Evidence += "; " + list(hidden) + " not shown"
 	}
 	if f.Verdict == Changed && k == latencyKind && f.Estimate[0] < 0 {
-		f.Evidence += fmt.Sprintf("; its readings lead by %.3f s, so what they are compared with is itself late", -f.Estimate[0])
+		if lead := -f.Estimate[0]; lead > clearSigmas*e.sigma[0] {
+			f.Evidence += fmt.Sprintf("; its readings lead by %.3f s, so what they are compared with is itself late", lead)
+		}
 		if f.Estimate[0] = 0; p.given.X == 0 {
 			f.Verdict, f.Estimate, f.Sigma = NotShown, nil, nil
 		}

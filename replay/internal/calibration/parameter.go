@@ -139,8 +139,9 @@ func (m *model) parameter(k *kind, s *source, device, owner string, given r3.Vec
 // take that noise for motion, so each kind needs a least amount of the motion that shows it.
 func (m *model) excite(p *parameter) {
 	const leastSpeed, leastTurn = 0.15, 0.08 // [m/s] and [rad], as standard deviations.
+	const leastCosine = 0.3
 	var speeds spread
-	var turns [3]spread
+	var turns, bearings [3]spread
 	for _, source := range p.sources {
 		for _, s := range source.series {
 			for i := 0; i < len(s.readings); i += 3 {
@@ -151,8 +152,10 @@ func (m *model) excite(p *parameter) {
 				}
 				speeds.add(speed)
 				attitude, _ := s.flight.attitude(seconds)
+				away := r3.Sub(m.evaluate(t.at(seconds, 0)), r3.Add(p.given, m.departure(p)))
 				for axis, along := range axes {
 					turns[axis].add(attitude.Rotate(along))
+					bearings[axis].add(r3.Scale(r3.Dot(away, along)/max(r3.Norm(away), 1), along))
 				}
 			}
 		}
@@ -163,7 +166,9 @@ func (m *model) excite(p *parameter) {
 		switch p.kind {
 		case mountKind:
 			p.isExcited[axis] = turns[axis].sigma() > leastTurn
-		case positionKind, headingKind: // One sighting places a landmark, whereas ranges from one spot do not place a beacon.
+		case anchorKind: // A range says little of an axis that lies nearly across it, such as the height of a low anchor.
+			p.isExcited[axis] = moves && bearings[axis].squares > leastCosine*leastCosine*bearings[axis].count
+		case positionKind, headingKind: // One sighting is enough.
 			p.isExcited[axis] = true
 		default:
 			p.isExcited[axis] = moves

@@ -65,8 +65,9 @@ func TestAnAutopilotsLogNeedsNoParametersAndGetsNoWorse(t *testing.T) {
 	for _, name := range names {
 		r, _ := calibrate(t, Options{}, bagtest.Shared(t, "../flights/"+name))
 		latency := find(t, r, "gps0.latency")
-		t.Logf("%s: the autopilot's GPS latency is %v s, and ours %v ± %v s", name, latency.Old, latency.Estimate, latency.Sigma)
-		if setbacks := r.Replays[0].setbacks(); setbacks != nil || latency.Estimate == nil {
+		t.Logf("%s: the autopilot's GPS latency is %v s, and ours %v ± %v s: %s",
+			name, latency.Old, latency.Estimate, latency.Sigma, latency.Evidence)
+		if setbacks := r.Replays[0].setbacks(); setbacks != nil || latency.Evidence == "" {
 			t.Errorf("%s has the setbacks %v, and the latency %+v", name, setbacks, latency)
 		}
 
