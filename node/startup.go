@@ -55,6 +55,9 @@ func (c *Core) replaceScheduler(origin *estimator.Geodetic) (replaced bool) {
 		c.log.Warn("cannot change the origin: " + err.Error())
 		return false
 	}
+	if c.observer == c.scheduler { // Diverted readings stay so.
+		c.observer = s
+	}
 	c.scheduler = s
 	return true
 }
