@@ -64,11 +64,12 @@ func (m *model) geometry() (findings []Finding, err error) {
 			finding.Verdict, finding.Estimate, finding.Sigma = NotShown, nil, nil
 			finding.Evidence, finding.Advice = "it depends on the latency, which is in doubt", p.kind.advice
 		}
+		p.isWritten = finding.Verdict == Changed
 		for _, owner := range p.owners {
 			finding.Key = owner + "." + p.kind.key
 			findings = append(findings, finding)
 		}
-		if finding.Verdict == Changed && p.kind.key == positionKind.key {
+		if p.isWritten && p.kind.key == positionKind.key {
 			findings = append(findings, surveyCovariances(p, &finding)...)
 		}
 	}

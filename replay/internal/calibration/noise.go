@@ -115,7 +115,11 @@ func (m *model) plainNoise(s *source) []Finding {
 		long = long.or(m.lastingBound(s, plane, longSeconds, white.factor))
 	}
 	needed := margin * max(b.factor, long.factor)
-	isLowered := m.hasTruth && long.count > 0 && needed < 1/margin && s.form != velocity && s.form != bodyVelocity
+	isSpeed := s.form == velocity || s.form == bodyVelocity
+	hidesError := slices.ContainsFunc([]*parameter{s.latency, s.mount, s.rotation, s.heading, s.position}, func(p *parameter) bool {
+		return p != nil && p.isFree && !p.isWritten // The fit has taken out an error that the node will still have.
+	})
+	isLowered := m.hasTruth && long.count > 0 && needed < 1/margin && !isSpeed && !hidesError
 	if isLowered {
 		b.factor = max(needed, mostLowered)
 	}

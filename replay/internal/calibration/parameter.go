@@ -62,6 +62,7 @@ type parameter struct {
 
 	isExcited  [3]bool // The flights moved in the way that can show this axis.
 	isFree     bool    // The readings contradict the given value.
+	isWritten  bool    // The new value goes into the file.
 	isSurveyed bool    // So they do for most of the map, which then moves as a whole.
 
 	// Others that explain the readings as well. The reference is taken as right; with a rival, it stays open which is.

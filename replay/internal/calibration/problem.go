@@ -213,7 +213,9 @@ func (p *problem) rescale() {
 		c.squares, c.redundancy = c.squares+square, c.redundancy+free
 	}
 	for _, c := range components {
-		variance := (c.squares*c.factor*c.factor + priorRedundancy*min(1, 4*c.factor*c.factor)) / (c.redundancy + priorRedundancy)
+		old := c.factor * c.factor
+		prior := min(1, 4*old) // Far below 1 it gives way, or it would outweigh the rows of a very quiet sensor.
+		variance := (c.squares*old + priorRedundancy*prior) / (c.redundancy + priorRedundancy)
 		c.factor = min(max(math.Sqrt(variance), c.least), c.most)
 	}
 }

@@ -105,7 +105,8 @@ func (f *Finding) comment() string {
 	if f.Sigma == nil {
 		return fmt.Sprintf("Calibrated: was %s; %s.", numbers(f.Old), f.Evidence)
 	}
-	return fmt.Sprintf("Calibrated: was %s, now ± %s (1σ); %s.", numbers(f.Old), strings.TrimSpace(numbers(f.Sigma)+" "+f.Unit), f.Evidence)
+	return fmt.Sprintf("Calibrated: was %s, now ± %s (1σ); %s.",
+		numbers(f.Old), strings.TrimSpace(numbers(f.Sigma)+" "+f.Unit), f.Evidence)
 }
 
 // Print writes the result for a terminal.
@@ -120,7 +121,8 @@ func (r *Result) Print(out io.Writer) {
 		if i == 0 {
 			fmt.Fprintf(out, "\nLeft out as faults (%d):\n", len(r.Faults))
 		}
-		fmt.Fprintf(out, "  %s from %.0f to %.0f s of %s\n", fault.Sensor, fault.FromSeconds, fault.UntilSeconds, printable.Line(fault.Recording))
+		fmt.Fprintf(out, "  %s from %.0f to %.0f s of %s\n",
+			fault.Sensor, fault.FromSeconds, fault.UntilSeconds, printable.Line(fault.Recording))
 	}
 	for _, note := range r.Notes {
 		fmt.Fprintln(out, "\n"+note)
@@ -135,7 +137,9 @@ func (r *Result) printValues(out io.Writer, verdict Verdict) {
 	if verdict == Confirmed {
 		title, column = "\nLeft as they are, since the readings agree", "found"
 	}
-	table := report.Table{Columns: []report.Column{{Name: "parameter"}, {Name: "given"}, {Name: column}, {Name: "± 1σ"}, {Name: "unit"}}}
+	table := report.Table{
+		Columns: []report.Column{{Name: "parameter"}, {Name: "given"}, {Name: column}, {Name: "± 1σ"}, {Name: "unit"}},
+	}
 	var covering []string
 	for _, f := range r.Findings {
 		switch {
@@ -205,7 +209,9 @@ func outside(run *study.RunResult) int {
 func (c *Comparison) hasTruth() bool { return c.Reference != "all_sensors" }
 
 func (c *Comparison) print(out io.Writer) {
-	table := report.Table{Columns: []report.Column{{Name: "all sensors"}, {Name: "before", Numeric: true}, {Name: "after", Numeric: true}}}
+	table := report.Table{
+		Columns: []report.Column{{Name: "all sensors"}, {Name: "before", Numeric: true}, {Name: "after", Numeric: true}},
+	}
 	add := func(name string, format func(float64) string, figure func(*study.RunResult) float64) {
 		if before, after := figure(&c.Before), figure(&c.After); !math.IsNaN(before) || !math.IsNaN(after) {
 			table.Add(name, format(before), format(after))
