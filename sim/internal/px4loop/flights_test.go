@@ -15,7 +15,13 @@ import (
 	"github.com/sensorselector/sensor-selector/msgs"
 )
 
-const sendOdometry = "autopilot.output: px4_odometry"
+const (
+	sendOdometry = "autopilot.output: px4_odometry"
+
+	// The spoofs.
+	jump  = "{kind: jump, sensors: gps0, offset: [30, 0, 0]}"
+	drift = "{kind: drift, sensors: gps0, rate: [1, 0, 0]}"
+)
 
 func horizontal(a, b r3.Vec) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
 
@@ -142,8 +148,6 @@ func carriedAway(t *testing.T, w witness, spoof string, detect bool) (meters flo
 }
 
 func TestASpoofedGPSDoesNotCarryItAway(t *testing.T) {
-	const jump = "{kind: jump, sensors: gps0, offset: [30, 0, 0]}"
-	const drift = "{kind: drift, sensors: gps0, rate: [1, 0, 0]}"
 	for _, c := range []struct {
 		name string
 		witness
@@ -165,6 +169,41 @@ func TestASpoofedGPSDoesNotCarryItAway(t *testing.T) {
 		t.Run(c.name+"_unchecked", func(t *testing.T) {
 			if meters, _ := carriedAway(t, c.witness, c.spoof, false); meters < c.leastHarmMeters {
 				t.Error("a spoof that does no harm without fault detection proves nothing")
+			}
+		})
+	}
+}
+
+// The node is left with nothing but the GPS that it has caught lying, and no parameter tells it to distrust that.
+func TestASpoofThatOutlastsItsWitnessDoesNotRestartTheOutput(t *testing.T) {
+	for name, w := range map[string]witness{"odometry": visual, "landmarks": camera} {
+		t.Run(name, func(t *testing.T) {
+			r := launch(t, sendOdometry+", "+w.parameters, onOdometry...)
+			w.start(r)
+			r.takeOff()
+
+			r.inject(jump)
+			r.watch(10*time.Second, func() {})
+			if !r.nodeSaid("gps0: benched") || r.isSilent() {
+				t.Fatalf("the node is not flying on the witness alone; the logs are in %s", r.folder)
+			}
+
+			cut, hover := r.now, r.truth
+			r.inject(fmt.Sprintf("{kind: dropout, sensors: %s}", w.sensors))
+			r.await("stop of the output", time.Minute, r.isSilent)
+			last := r.lastOutput
+			r.await("failsafe", time.Minute, func() bool { return r.status.Flag("failsafe") })
+			r.await("the ground", 2*time.Minute, func() bool { return r.truth.Z < 0.2 })
+			miss := horizontal(r.truth, hover)
+			r.watch(20*time.Second, func() {})
+
+			t.Logf("the output stopped after %.1f s, and was watched for %.0f s more; it came down %.1f m away",
+				(last - cut).Seconds(), (r.now - last).Seconds(), miss)
+			if r.lastOutput != last {
+				t.Errorf("the output started again; the logs are in %s", r.folder)
+			}
+			if !r.nodeSaid("gps0: readmitted") {
+				t.Error("a node that never went back to the GPS proves nothing of its doubt")
 			}
 		})
 	}

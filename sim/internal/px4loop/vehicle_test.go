@@ -78,6 +78,9 @@ func (r *rig) connect() {
 
 func (r *rig) armed() bool { return r.status.Number("arming_state") == 2 }
 
+// isSilent reports whether the node's odometry has been missing for so long that EKF2 no longer fuses it.
+func (r *rig) isSilent() bool { return r.now-r.lastOutput > 500*time.Millisecond }
+
 // order repeats a command once a second until it has had its effect, since PX4 takes it best effort.
 func (r *rig) order(what string, done func() bool, command int, parameters ...float64) {
 	r.t.Helper()

@@ -19,12 +19,13 @@ import (
 // A witness is a sensor on the companion, made from the simulator's truth.
 type witness struct {
 	parameters string // The node's.
+	sensors    string // As the injector names them.
 	start      func(*rig)
 }
 
 var (
-	camera = witness{padParameters(), film}
-	visual = witness{"sensors: [gps0, vio]", track}
+	camera = witness{padParameters(), "tag*", film}
+	visual = witness{"sensors: [gps0, vio]", "vio", track}
 
 	pad = []r3.Vec{{X: 2, Y: 2}, {X: -2, Y: 2}, {X: -2, Y: -2}, {X: 2, Y: -2}}
 )
