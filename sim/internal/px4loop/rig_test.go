@@ -47,6 +47,10 @@ var (
 // synchronized is PX4's default, with which it and the node go by the system's clock, as on a vehicle.
 const synchronized = "UXRCE_DDS_SYNCT=1"
 
+// simulatedGyro tells EKF2 how noisy SIH's gyro is in flight. With the default, a fifth of this, PX4's heading wanders
+// by over 10° in a hover even on its own GPS, and the node rightly benches a camera whose landmarks are turned by 17°.
+const simulatedGyro = "EKF2_GYR_NOISE=0.08"
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -169,7 +173,7 @@ func (r *rig) px4Command(parameters []string) *exec.Cmd {
 	if r.onWallClock {
 		command.Env = append(command.Env, "PX4_SIM_SPEED_FACTOR=1")
 	}
-	for _, parameter := range append([]string{"UXRCE_DDS_SYNCT=0", "MIS_TAKEOFF_ALT=10"}, parameters...) {
+	for _, parameter := range append([]string{"UXRCE_DDS_SYNCT=0", "MIS_TAKEOFF_ALT=10", simulatedGyro}, parameters...) {
 		command.Env = append(command.Env, "PX4_PARAM_"+parameter)
 	}
 	return command
