@@ -34,6 +34,7 @@ type sortie struct {
 	episodes  []*episode
 	restartAt time.Duration
 	words     []string
+	fused     map[int]uint64 // By sensor, as of the last tick in which it ran.
 }
 
 // drawEpisodes returns one to three lies in a row, the last of which may not end.
@@ -66,7 +67,7 @@ func drawEpisodes(random *rand.Rand, last liar, away bool) (episodes []*episode)
 
 func newSortie(t *testing.T, seed uint64) *sortie {
 	random := rand.New(rand.NewPCG(seed, 1))
-	s := &sortie{restartAt: always}
+	s := &sortie{restartAt: always, fused: map[int]uint64{}}
 	draw := func(word string, oneIn int) bool {
 		drawn := random.IntN(oneIn) == 0
 		if drawn {
@@ -155,7 +156,9 @@ func (s *sortie) String() string {
 func (s *sortie) hasWitness(e *episode) (witnessed [2]bool) {
 	for _, i := range s.decision.Active {
 		sensor, status := &s.config.Sensors[i], &s.decision.Sensors[i]
-		if status.State == scheduler.Usable && !slices.ContainsFunc(e.prefixes, func(p string) bool { return strings.HasPrefix(sensor.Name, p) }) {
+		delivered := status.Counts.Fused > s.fused[i]
+		s.fused[i] = status.Counts.Fused
+		if delivered && !slices.ContainsFunc(e.prefixes, func(p string) bool { return strings.HasPrefix(sensor.Name, p) }) {
 			witnessed[0] = witnessed[0] || sensor.Kind != scheduler.Rangefinder && sensor.Kind != scheduler.Barometer
 			witnessed[1] = witnessed[1] || sensor.Kind != scheduler.Flow
 		}
@@ -164,7 +167,8 @@ func (s *sortie) hasWitness(e *episode) (witnessed [2]bool) {
 }
 
 // fly fails if the error leaves a level. It also fails if the estimate is confidently wrong in a plane, once the node
-// has had a suspect during the present lie while that plane had a witness.
+// has had a suspect during the present lie while that plane had a witness. Only a witness can take that back, by leaving
+// no suspect and an estimate that is right.
 func (s *sortie) fly(all *coverage) {
 	s.t.Cleanup(func() {
 		if s.t.Failed() {
@@ -173,13 +177,20 @@ func (s *sortie) fly(all *coverage) {
 	})
 	all.watch(s.rig, s.episodes[0].from)
 	watchLevel, present, shown := s.eachTick, s.episodes[0], [2]bool{}
+	var lastWitness [2]time.Duration
 	s.eachTick = func(d *scheduler.Decision) {
 		watchLevel(d)
 		if next := slices.IndexFunc(s.episodes, func(e *episode) bool { return e.from == s.now }); next >= 0 {
 			present, shown = s.episodes[next], [2]bool{}
 		}
 		for p, witnessed := range s.hasWitness(present) {
-			if shown[p] = shown[p] || witnessed && len(d.Integrity.Suspects) > 0; shown[p] && s.isConfidentlyWrong()[p] {
+			if witnessed {
+				lastWitness[p] = s.now
+			}
+			if isRight := r3.Norm(s.miss()) < 3; s.now-lastWitness[p] <= second {
+				shown[p] = len(d.Integrity.Suspects) > 0 || shown[p] && !isRight
+			}
+			if shown[p] && s.isConfidentlyWrong()[p] {
 				s.fatalf("the error is %.1f at a sigma of %.1f and %.1f m", s.miss(), worstSigma(&d.Estimate), s.sigma(2))
 			}
 		}

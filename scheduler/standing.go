@@ -18,6 +18,7 @@ type Suspicion struct {
 	// Excluded are the sources that the estimate leaves out because of it, and ExcludedGap is how far off they were [m].
 	Excluded    []string
 	ExcludedGap [3]float64
+	Stuck       bool // They repeated one value.
 	Witnessed   bool // More than the vehicle's inertia spoke against them.
 
 	// If it is the liar, the vehicle is Gap from the estimate [m], which changes by GapRate [m/s],

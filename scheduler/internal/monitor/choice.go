@@ -133,7 +133,8 @@ func (m *Monitor) explain(p belief.Plane, offender *stream, hypotheses integrity
 	}
 
 	if h := best.hypothesis; h != integrity.NoFault {
-		untouched := jumped && best.offends && m.hypotheses[h].views[p].ratio(p) < fits
+		// The estimate has refused a jump. Only an absolute witness shows that the source had not led it off before.
+		untouched := jumped && best.offends && m.hypotheses[h].views[p].ratio(p) < fits && !m.isReckoning(p, h)
 		usable := m.isClean(p, h) || excess > 1 && !m.isDisputed(p, h)
 		m.follow(&choice{
 			plane: p, hypothesis: h, rivals: standing, offender: offender, replaces: best.alone,

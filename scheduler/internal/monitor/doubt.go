@@ -44,9 +44,10 @@ func (d *doubt) hasClosed() bool {
 // reviewDoubts follows each suspect's gap, and drops those that the readings have cleared or refuted. One whose gap never
 // opened stays as long as another's is: the estimate sides with it, and may yet have to change sides.
 func (m *Monitor) reviewDoubts(p belief.Plane) {
-	disputed, anyOpen := m.isDisputed(p, integrity.NoFault), false
+	disputed, anyOpen, explained := m.isDisputed(p, integrity.NoFault), false, false
 	for h := range m.suspects[p].All() {
 		anyOpen = anyOpen || m.hypotheses[h].doubts[p].isOpen()
+		explained = explained || m.isFollowed(p, h) && m.isClean(p, h)
 	}
 	for h := range m.suspects[p].All() {
 		cause, followed := &m.hypotheses[h], m.isFollowed(p, h)
@@ -57,9 +58,10 @@ func (m *Monitor) reviewDoubts(p belief.Plane) {
 		}
 		d.follow(p, &cause.views[p], m.log.Now, disputed)
 
-		// Once a dispute has paused, new evidence may be of another lie. Only an absolute witness can then refute.
+		// A suspect gives way only to one that explains everything. Once a dispute has paused, new evidence may be
+		// of another lie. Only an absolute witness can then refute.
 		d.settled = d.settled || !disputed
-		refutable := disputed && !m.isUneasy(p) && (!d.settled || m.isRecent(m.solution.Located[p]))
+		refutable := disputed && explained && (!d.settled || m.isRecent(m.solution.Located[p]))
 		switch _, ratio := m.ratio(p, h); {
 		case followed:
 		case !disputed && d.hasClosed() && (d.isOpen() || !anyOpen):

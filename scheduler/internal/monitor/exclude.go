@@ -38,8 +38,14 @@ func (m *Monitor) follow(c *choice) {
 		out.gap = r3.Sub(out.gap, cause.views[p].separation)
 	}
 
-	// A fix from another place has another height.
 	m.turnTo(c, p, c.restart)
+
+	// A relative witness misses a small, slow lie. A small jump may then be the end of one, and not the start.
+	if meters := p.Length(out.gap); out.witnessed && m.isReckoning(p, h) && meters > 0 && meters < thresholds[p]*vagueMeters {
+		m.estimate.Place(m.log.Now, p, m.solution.Position, belief.Square(m.solution.Sigma[p])+belief.Square(meters/doubtSigmas))
+	}
+
+	// A fix from another place has another height.
 	if height := belief.Vertical; p != height && m.bears[height].Has(h) {
 		m.turnTo(c, height, c.restart && m.isWitnessed(height, h) && m.isClean(height, h))
 	}

@@ -46,6 +46,7 @@ type Monitor struct {
 	hypotheses []hypothesis
 	bears      [2]integrity.Set // The hypotheses whose cause can lead a plane astray.
 	ofAids     integrity.Set    // Those whose cause is only aids.
+	ofHeading  int              // The one for a wrong heading.
 	suspects   [2]integrity.Set // Those that stand as the explanation of a disagreement.
 
 	restarted [2]time.Duration // A late reading from before then meets an estimate that has been given up.
@@ -71,8 +72,7 @@ func New(options Options, bank *integrity.Bank, settings *belief.Settings, log *
 		Options: options, log: log, bank: bank, streams: make([]stream, settings.Streams),
 		restarted: [...]time.Duration{journal.Never, journal.Never},
 	}
-	m.estimate = belief.NewTimeline(settings, log.Now-settings.Window,
-		func(i int) bool { return !m.sources[i].isExcluded() })
+	m.estimate = belief.NewTimeline(settings, log.Now-settings.Window, m.takes)
 	for _, s := range options.Sources {
 		m.sources = append(m.sources, source{Source: s, available: true, lastHeard: journal.Never})
 	}
@@ -83,6 +83,9 @@ func New(options Options, bank *integrity.Bank, settings *belief.Settings, log *
 		if len(cause.members) == 0 && h != integrity.NoFault {
 			cause.members, m.ofAids = cause.Sources, m.ofAids|integrity.Only(h)
 		}
+		if cause.Contains(m.Heading) && (m.ofHeading == integrity.NoFault || cause.Name == options.Sources[m.Heading].Name) {
+			m.ofHeading = h
+		}
 		m.hypotheses = append(m.hypotheses, cause)
 		for _, p := range belief.Planes {
 			if m.anyMember(h, func(s *source) bool { return s.Bears[p] }) {
@@ -91,6 +94,12 @@ func New(options Options, bank *integrity.Bank, settings *belief.Settings, log *
 		}
 	}
 	return m
+}
+
+// takes reports whether the estimate takes anything from a source. The heading has no readings of its own to be probed
+// by, so it is left out for as long as its cause is followed.
+func (m *Monitor) takes(source int) bool {
+	return !m.sources[source].isExcluded() && (source != m.Heading || !m.isFollowed(belief.Horizontal, m.ofHeading))
 }
 
 // Estimate returns the filter that gives it.

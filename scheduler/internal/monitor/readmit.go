@@ -64,7 +64,7 @@ func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome)
 	case s.Rank == Aid:
 	case failed == [2]bool{} || keepsHeightOut:
 		test.fails = journal.Streak{}
-		if test.passes.Extend(z.Taken); s.hasPassed(z.Taken, needed) {
+		if test.passes.Extend(z.Taken); s.hasPassed(min(z.Taken, m.solution.Aided[s.plane]), needed) {
 			m.readmit(z, keepsHeightOut)
 			for _, p := range belief.Planes {
 				if !failed[p] {
@@ -89,7 +89,7 @@ func (m *Monitor) agrees(z *Measurement, in *belief.Innovation, p belief.Plane) 
 	biased := s.probe.passes.Count+1 >= minPasses && p.Length(miss) > fits*thresholds[p]*sigma
 	consistent := in.Distance[p] <= m.estimate.Gates[p] && !biased
 	isNew := !in.Foreseen[p] || in.Action[p] == belief.Relevel
-	aided := m.solution.Anchored[p] && m.isRecent(m.solution.Aided[p])
+	aided := m.solution.Anchored[p] && m.log.Now-m.solution.Aided[p] < minDwell && m.Covered(p, z.Sources[0])
 	switch {
 	case !s.excluded[p] || s.stuck:
 		return consistent || isNew
@@ -97,21 +97,24 @@ func (m *Monitor) agrees(z *Measurement, in *belief.Innovation, p belief.Plane) 
 		return consistent && aided && !isNew
 	case p != s.plane:
 		return consistent || isNew
-	case aided && m.Covered(p, z.Sources[0]) && sigma > p.Length(gap):
+	case aided && sigma > p.Length(gap):
 		return consistent // The witnesses have become too coarse to see the gap, so it passes into the doubt.
 	}
 
-	// An estimate that has coasted would let in anything. So the gap stands until the source has come back by half.
+	// An estimate that has coasted would let in anything. So the gap stands until the source has come back by half,
+	// and what a witness has seen, only a witness can see close.
 	closed := p.Length(miss) < max(p.Distance(miss, gap), min(sigma, closeMeters)) || p.Length(gap) < closeMeters
-	visible, widens := aided || sigma < p.Length(gap)/2, !closed && p.Length(in.Miss) > p.Length(gap)
-	if (widens || !consistent) && aided && m.log.Now-m.solution.Aided[p] < minDwell {
+	visible := aided || !s.witnessed && sigma < p.Length(gap)/2
+	widens := !closed && p.Length(in.Miss) > p.Length(gap)
+	if (widens || !consistent) && aided {
 		s.gap = p.Part(in.Miss)
 	}
 	return closed && visible && (consistent || isNew)
 }
 
-func (s *source) hasPassed(now time.Duration, needed bool) bool {
-	enough, dwell := s.probe.passes.Count >= minPasses, now-s.probe.passes.Since
+// hasPassed reports whether a probe has agreed for long enough, up to the time at which a witness last spoke.
+func (s *source) hasPassed(witnessed time.Duration, needed bool) bool {
+	enough, dwell := s.probe.passes.Count >= minPasses, witnessed-s.probe.passes.Since
 	switch {
 	case !s.isExcluded():
 		return enough || needed

@@ -10,6 +10,9 @@ import (
 	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
 )
 
+// vagueMeters is the σ at which a hypothesis gets a new stand-in.
+const vagueMeters = 2 * closeMeters
+
 // view is where one hypothesis puts the vehicle in one plane, as seen from the estimate.
 //
 // A subfilter with only relative witnesses may have no position, or a vague one. The monitor then looks at a stand-in:
@@ -102,7 +105,7 @@ func (m *Monitor) renewStandIns(p belief.Plane) {
 			continue
 		}
 		disputed := m.isDisputed(p, h)
-		vague := v.Sigma[p] > 2*max(m.solution.Sigma[p], closeMeters) && v.ratio(p) < fits/2
+		vague := v.Sigma[p] > max(2*m.solution.Sigma[p], vagueMeters) && v.ratio(p) < fits/2
 		needed := !v.Anchored[p] || vague || v.misled
 		if v.misled = v.misled || disputed; !needed || !isSound || disputed || !m.isRecent(v.Aided[p]) {
 			continue

@@ -13,6 +13,7 @@ type Suspicion struct {
 
 	Excluded    []string
 	ExcludedGap [3]float64
+	Stuck       bool
 	Witnessed   bool
 
 	Gap, GapRate [3]float64
@@ -34,7 +35,7 @@ func (m *Monitor) Suspicions() (suspicions []Suspicion) {
 			for _, i := range m.hypotheses[h].members {
 				if e := &m.sources[i].exclusion; e.excluded[p] && e.hypothesis == h && e.plane == p {
 					s.Excluded, s.ExcludedGap = append(s.Excluded, m.sources[i].Name), belief.Components(e.gap)
-					s.Witnessed = s.Witnessed || e.witnessed || e.convicted
+					s.Stuck, s.Witnessed = e.stuck, e.witnessed || e.convicted
 				}
 			}
 			suspicions = append(suspicions, s)
@@ -61,6 +62,6 @@ func (m *Monitor) Resume(s *Suspicion) {
 
 	excluded := slices.DeleteFunc(slices.Clone(m.hypotheses[h].members),
 		func(i int) bool { return !slices.Contains(s.Excluded, m.sources[i].Name) })
-	out := exclusion{excluded: [...]bool{!s.Vertical, true}, hypothesis: h, plane: p, gap: p.Part(belief.Vector(s.ExcludedGap)), witnessed: s.Witnessed}
+	out := exclusion{excluded: [...]bool{!s.Vertical, true}, hypothesis: h, plane: p, gap: p.Part(belief.Vector(s.ExcludedGap)), witnessed: s.Witnessed, stuck: s.Stuck}
 	m.exclude(excluded, out, "it disagreed with the other sensors before the restart")
 }
