@@ -2,6 +2,7 @@ package scheduler
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -143,10 +144,10 @@ func (s *Scheduler) updateImage(c *camera) {
 	}
 
 	// A few that are far off are refused. If all are, that is evidence.
-	anyNear := false
+	anyNear, scattered := false, s.config.DetectFaults && isScattered(c.seen)
 	c.far = c.far[:0]
 	for _, o := range c.seen {
-		far := len(c.seen) > 1 && s.config.DetectFaults && s.isFar(&o.Reading, belief.Planes[:]...)
+		far := scattered && s.isFar(&o.Reading, belief.Planes[:]...)
 		c.far, anyNear = append(c.far, far), anyNear || !far && usable(o)
 	}
 
@@ -177,6 +178,15 @@ func (s *Scheduler) updateImage(c *camera) {
 			s.update(&s.sensors[o.Sensor], &o.Reading)
 		}
 	}
+}
+
+// isScattered reports whether some landmark of an image is so far from the first that only one of the two may fit.
+func isScattered(seen []*sensors.Observation) bool {
+	const sigmas = 3
+	return slices.ContainsFunc(seen, func(o *sensors.Observation) bool {
+		apart := r3.Sub(belief.Vector(o.Value), belief.Vector(seen[0].Value))
+		return r3.Norm2(apart) > sigmas*sigmas*(o.Noise[0][0]+seen[0].Noise[0][0])
+	})
 }
 
 // predictViews sets aside the landmarks that cannot be in view, so that no slot is spent on finding that out.

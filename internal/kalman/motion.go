@@ -100,8 +100,14 @@ func (g *Gaussian) Couple(gains *[6][4]float64) {
 	for i := range gains {
 		row, ga, gb, gc, gd := g.Row(i), gains[i][0], gains[i][1], gains[i][2], gains[i][3]
 		a, b, c, d := a[:len(row)], b[:len(row)], c[:len(row)], d[:len(row)]
-		for j := range row {
-			row[j] += ga*a[j] + gb*b[j] + gc*c[j] + gd*d[j]
+		if ga == 0 && gb == 0 && gd == 0 { // As in the vertical.
+			for j := range row {
+				row[j] += gc * c[j]
+			}
+		} else {
+			for j := range row {
+				row[j] += ga*a[j] + gb*b[j] + gc*c[j] + gd*d[j]
+			}
 		}
 		for j := range i + 1 {
 			row[j] += last(&gains[j], row)

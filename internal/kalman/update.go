@@ -91,11 +91,11 @@ func (g *Gaussian) UpdateConsidering(h *Combination, value float64, considered [
 
 	touched := g.touched[:count]
 	for a, i := range touched {
-		row, k, c := g.Row(i), g.gain[a], g.correction[a]
-		for b := a; b < len(touched); b++ {
-			j := touched[b]
-			p := (row[j] - k*cross[j]) - c*g.gain[b]
-			row[j], g.Covariance[j*n+i] = p, p
+		row, column, k, c := g.Row(i)[:len(cross)], g.Covariance[i:], g.gain[a], g.correction[a]
+		gains := g.gain[a:count]
+		for b, j := range touched[a:][:len(gains)] {
+			p := (row[j] - k*cross[j]) - c*gains[b]
+			row[j], column[j*n] = p, p
 		}
 	}
 }

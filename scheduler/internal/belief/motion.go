@@ -147,17 +147,17 @@ func (s *span) extend(length time.Duration, acceleration r3.Vec, perOffset, nois
 	s.jolted.Extend(seconds, 0, 0)
 }
 
-// move carries a filter's position and velocity forward to a time, and returns how many seconds that was.
-func (m *Motion) move(f *Filter, until time.Duration) (seconds float64) {
+// transition returns what the time until another does to a filter's position and velocity: a leg for each axis, and
+// the gains of the input's own errors.
+func (m *Motion) transition(f *Filter, until time.Duration) (legs [3]kalman.Leg, gains [6][inputStates]float64) {
 	from := max(f.time, until-longestCoast)
-	seconds, f.time = (until - from).Seconds(), until
-
-	var legs [3]kalman.Leg
+	seconds := (until - from).Seconds()
 	legs[East].Extend(seconds, 0, m.AccelerationNoise)
 	legs[North], legs[Up] = legs[East], legs[East]
 	var s *span
 	if f.steered != [2]bool{} {
 		s = m.integrate(from, until)
+		gains = s.offsetGains(f.steered)
 	}
 	for axis := range legs {
 		if f.steered[PlaneOf(axis)] {
@@ -169,13 +169,7 @@ func (m *Motion) move(f *Filter, until time.Duration) (seconds float64) {
 		}
 		legs[axis].PositionVariance += Square(m.PositionNoise) * seconds
 	}
-
-	f.Travel([...]*kalman.Leg{&legs[East], &legs[North], &legs[Up]})
-	if s != nil {
-		gains := s.offsetGains(f.steered)
-		f.Couple(&gains)
-	}
-	return seconds
+	return legs, gains
 }
 
 // offsetGains returns what the input's own errors take off the position and the velocity, in the steered planes.
@@ -196,8 +190,8 @@ func (s *span) offsetGains(steered [2]bool) (gains [6][inputStates]float64) {
 }
 
 // hasCoastedOff reports whether a filter has gone unaided for so long that its position means nothing.
-func (f *Filter) hasCoastedOff(p Plane) bool {
-	return f.variance(p) > f.aidedVariance[p]+Square(LostSigmaMeters)
+func (f *Filter) hasCoastedOff(p Plane, variance float64) bool {
+	return variance > f.aidedVariance[p]+Square(LostSigmaMeters)
 }
 
 // predict carries a whole filter forward to a time.
@@ -206,9 +200,14 @@ func (m *Motion) predict(f *Filter, until time.Duration) {
 		return
 	}
 	start := Components(f.Position())
-	f.age(m.move(f, until))
+	legs, gains := m.transition(f, until)
+	if f.Travel([...]*kalman.Leg{&legs[East], &legs[North], &legs[Up]}); f.steered != [2]bool{} {
+		f.Couple(&gains)
+	}
+	f.time = until
+	f.age(legs[East].Seconds)
 	for _, p := range Planes {
-		if first, end := p.Axes(); f.hasCoastedOff(p) {
+		if first, end := p.Axes(); f.hasCoastedOff(p, f.variance(p)) {
 			copy(f.Mean[first:end], start[first:end])
 			f.lose(p)
 		}

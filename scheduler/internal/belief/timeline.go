@@ -1,13 +1,12 @@
 package belief
 
 import (
+	"math"
 	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/sensorselector/sensor-selector/estimator"
-	"github.com/sensorselector/sensor-selector/internal/kalman"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
@@ -35,8 +34,6 @@ type Timeline struct {
 	reading    Reading
 	innovation Innovation
 	velocity   r3.Vec
-
-	glance Filter
 }
 
 // NewTimeline returns one that knows nothing, and takes what the given function says. See [Prior.Takes].
@@ -179,29 +176,31 @@ func (t *Timeline) Steer(planes [2]bool, since time.Duration) {
 // CopyTo puts the whole filter of a time into dst.
 func (t *Timeline) CopyTo(dst *Filter, when time.Duration) { dst.copyFrom(t.At(when)) }
 
-// Solution returns that of a time. It carries forward only the few states that move the position.
+// Solution returns that of a time. It carries forward only the position: p + Δt·v + gains·(the input's errors).
 func (t *Timeline) Solution(when time.Duration) Solution {
-	full, small := t.compute(t.countUntil(when)), &t.glance
-	skipped := t.Layout.Size() - estimator.OffsetState
-	if len(small.Mean) != len(full.Mean)-skipped {
-		small.Gaussian = kalman.New(len(full.Mean) - skipped)
-	}
-	for i := range small.Mean {
-		state := i
-		if i >= estimator.OffsetState {
-			state += skipped
-		}
-		small.Mean[i] = full.Mean[state]
-		row, fullRow := small.Row(i), full.Row(state)
-		copy(row[:estimator.OffsetState], fullRow)
-		copy(row[estimator.OffsetState:], fullRow[estimator.OffsetState+skipped:])
+	f := t.compute(t.countUntil(when))
+	s := f.Solution()
+	if when <= f.time {
+		return s
 	}
 
-	if small.status = full.status; when > small.time {
-		t.Motion.move(small, when)
+	legs, gains := t.Motion.transition(f, when)
+	var position, variance [3]float64
+	rows := &t.measurement.rows
+	for axis := range rows {
+		row := &rows[axis]
+		row.Reset()
+		row.Add(Position+axis, 1)
+		row.Add(Velocity+axis, legs[axis].Seconds)
+		for i, gain := range gains[Position+axis] {
+			row.Add(len(f.Mean)-inputStates+i, gain)
+		}
+		position[axis], variance[axis] = row.Dot(f.Mean)+legs[axis].Position, f.Covary(row, row)+legs[axis].PositionVariance
 	}
-	if small.hasCoastedOff(Horizontal) || small.hasCoastedOff(Vertical) {
+	if f.hasCoastedOff(Horizontal, max(variance[East], variance[North])) || f.hasCoastedOff(Vertical, variance[Up]) {
 		return t.At(when).Solution()
 	}
-	return small.Solution()
+	s.Position = Vector(position)
+	s.Sigma = [...]float64{largestSigma(variance[East], f.Covary(&rows[East], &rows[North]), variance[North]), math.Sqrt(variance[Up])}
+	return s
 }

@@ -74,7 +74,7 @@ func trueFirst(a, b bool) int {
 	return 1
 }
 
-// precedes orders candidates: one that leaves a position, one liar before two, the lesser source, the smaller cause.
+// precedes orders candidates: one that leaves a position, one liar before two, a good fit, the lesser source, the smaller cause.
 // An aid that has done no harm is given up early only if that fits clearly better.
 func (c *candidate) precedes(other *candidate) bool {
 	const ratioMargin, sigmaFactor = 0.2, 2
@@ -86,6 +86,7 @@ func (c *candidate) precedes(other *candidate) bool {
 	return other.hypothesis == integrity.NoFault || cmp.Or(
 		trueFirst(c.witnessed, other.witnessed),
 		trueFirst(c.alone, other.alone),
+		trueFirst(c.ratio < fits, other.ratio < fits),
 		byRank,
 		cmp.Compare(c.size, other.size),
 		byFit,
@@ -121,7 +122,7 @@ func (m *Monitor) explain(p belief.Plane, offender *stream, hypotheses integrity
 		alone = alone.With(h, c.alone)
 
 		// After a jump the estimate can coast. A bias is as likely the motion model's fault, unless a witness says not.
-		if credible := c.witnessed || jumped && c.offends; credible && c.ratio < fits*excess && c.precedes(&best) {
+		if credible := c.witnessed && (jumped || c.ratio < fits*excess) || jumped && c.offends; credible && c.precedes(&best) {
 			best = c
 		}
 	}
@@ -135,7 +136,7 @@ func (m *Monitor) explain(p belief.Plane, offender *stream, hypotheses integrity
 	if h := best.hypothesis; h != integrity.NoFault {
 		// The estimate has refused a jump. Only an absolute witness shows that the source had not led it off before.
 		untouched := jumped && best.offends && m.hypotheses[h].views[p].ratio(p) < fits && !m.isReckoning(p, h)
-		usable := m.isClean(p, h) || excess > 1 && !m.isDisputed(p, h)
+		usable := best.ratio < alarm*excess && (best.alone || !m.isDisputed(p, h))
 		m.follow(&choice{
 			plane: p, hypothesis: h, rivals: standing, offender: offender, replaces: best.alone,
 			restart: best.witnessed && usable && !untouched,

@@ -64,7 +64,7 @@ func (m *Monitor) reviewDoubts(p belief.Plane) {
 		refutable := disputed && explained && (!d.settled || m.isRecent(m.solution.Located[p]))
 		switch _, ratio := m.ratio(p, h); {
 		case followed:
-		case !disputed && d.hasClosed() && (d.isOpen() || !anyOpen):
+		case !disputed && d.hasClosed() && cause.views[p].ratio(p) < fits && (d.isOpen() || !anyOpen):
 			m.clear(p, h)
 		case refutable && ratio >= alarm:
 			if d.isOpen() {

@@ -60,6 +60,9 @@ func (p *Planner) pinWitness(within time.Duration, serves func(*Sensor) bool) {
 		if !s.Lied() {
 			heard = max(heard, s.LastHeard)
 		}
+		if heard+within-p.log.Now > p.longestWarmUp {
+			return
+		}
 		eligible := s.Available() && !s.Hidden && p.affords(p.pinnedWatts+s.extraWatts())
 		if eligible && (best == nil || merit(s) > merit(best) || merit(s) == merit(best) && s.LastHeard > best.LastHeard) {
 			best = s
