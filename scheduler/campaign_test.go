@@ -181,7 +181,7 @@ func (s *sortie) fly(all *coverage) {
 	s.eachTick = func(d *scheduler.Decision) {
 		watchLevel(d)
 		if next := slices.IndexFunc(s.episodes, func(e *episode) bool { return e.from == s.now }); next >= 0 {
-			present, shown = s.episodes[next], [2]bool{}
+			present, shown, lastWitness = s.episodes[next], [2]bool{}, [2]time.Duration{}
 		}
 		for p, witnessed := range s.hasWitness(present) {
 			if witnessed {

@@ -91,6 +91,7 @@ type Solution struct {
 
 	// For each plane:
 	Sigma          [2]float64 // [m] Along its worst direction.
+	Leftover       [2]float64 // [m] How far a lie that has ended may have left it off, beyond that σ.
 	Anchored       [2]bool    // The position is in the local frame. Otherwise only its changes within an epoch count.
 	Epoch          [2]int
 	Aided, Located [2]time.Duration // When it last fused a reading, and one that told where the vehicle is.
@@ -99,9 +100,22 @@ type Solution struct {
 // Solution sums the filter up.
 func (f *Filter) Solution() Solution {
 	return Solution{
-		Position: f.Position(), Sigma: [...]float64{f.Sigma(Horizontal), f.Sigma(Vertical)},
+		Position: f.Position(), Sigma: [...]float64{f.Sigma(Horizontal), f.Sigma(Vertical)}, Leftover: f.leftover(),
 		Anchored: f.anchored, Epoch: f.epoch, Aided: f.aided, Located: f.located,
 	}
+}
+
+// leftover is by how much the filter's largest slow error passes 2σ of its model, among those that no other source
+// measures. A lie can push one that far, and it then takes its time constant to fade.
+func (f *Filter) leftover() (meters [2]float64) {
+	const usualSigmas, measuredShare = 2, 0.1
+	for i := range f.layout.states {
+		state, index := &f.layout.states[i], estimator.OffsetState+i
+		if spread := f.spreads[index]; state.TimeConstantSeconds > 0 && f.Variance(index) > measuredShare*spread*spread {
+			meters[state.Plane] = max(meters[state.Plane], math.Abs(f.Mean[index])-usualSigmas*spread)
+		}
+	}
+	return meters
 }
 
 // Separation returns the way from another solution to this one in a plane. Heights are compared over the curved earth,

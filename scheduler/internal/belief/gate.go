@@ -88,6 +88,7 @@ func (t *Timeline) pass(g *gate, p Plane) Action {
 	r, in := &t.reading, &t.innovation
 	stillJumped := g.jumped && p.Distance(in.Residual, g.gated) < p.Length(in.Residual)
 	lockedOut := stillJumped && r.Locates(p) && !r.Ranged && t.fixed[p] < g.refused.Since
+	t.temper(p, p.Distance(in.Residual, g.passed))
 	*g = gate{passed: in.Residual}
 
 	switch {
@@ -97,6 +98,17 @@ func (t *Timeline) pass(g *gate, p Plane) Action {
 		return Unlearn
 	default:
 		return Fuse
+	}
+}
+
+// temper weighs down a reading in the tail, since real noise has more of those than a normal one. Its innovation's
+// variance grows until it lies on the tail's edge. Only the part that is new counts, so a hard turn is followed as before.
+func (t *Timeline) temper(p Plane, newMeters float64) {
+	const tailSigmas = 3
+	r, in := &t.reading, &t.innovation
+	excess := min(in.Distance[p], Square(newMeters/in.Sigma[p]))/Square(tailSigmas) - 1
+	for axis, end := p.Axes(); axis < end && excess > 0; axis++ {
+		r.Noise[axis][axis] += excess * Square(in.Sigma[p])
 	}
 }
 

@@ -43,7 +43,8 @@ func (b *Bank) Protect(level *Level, p belief.Plane, estimate *belief.Solution) 
 			continue
 		}
 		s := &b.solutions[h]
-		term := Term{h, s.Anchored[p] && estimate.Anchored[p], p.Length(s.Separation(estimate, p)), s.Sigma[p], b.sigmas[h][p]}
+		sigma := math.Sqrt(belief.Square(s.Sigma[p]) + belief.Square(s.Leftover[p]))
+		term := Term{h, s.Anchored[p] && estimate.Anchored[p], p.Length(s.Separation(estimate, p)), sigma, b.sigmas[h][p]}
 		level.Terms = append(level.Terms, term)
 
 		switch {

@@ -96,10 +96,10 @@ func (c *candidate) precedes(other *candidate) bool {
 	) < 0
 }
 
-// isPossible reports whether a hypothesis would change anything, and has the vehicle where it could have got to.
+// isPossible reports whether a hypothesis bears on the estimate, and has the vehicle where it could have got to.
 func (m *Monitor) isPossible(p belief.Plane, h int) bool {
 	v := &m.hypotheses[h].views[p]
-	return m.isExposed(p, h) && (!v.Anchored[p] || m.reach.covers(v.Position, m.log.Now, 0))
+	return (m.isExposed(p, h) || m.isFollowed(p, h)) && (!v.Anchored[p] || m.reach.covers(v.Position, m.log.Now, 0))
 }
 
 // explain follows the best of some hypotheses, and makes suspects of the others that stand. The offender is the stream

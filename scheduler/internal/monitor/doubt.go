@@ -52,15 +52,11 @@ func (m *Monitor) reviewDoubts(p belief.Plane) {
 	for h := range m.suspects[p].All() {
 		cause, followed := &m.hypotheses[h], m.isFollowed(p, h)
 		d := &cause.doubts[p]
-		if followed && !m.isExposed(p, h) {
-			d.time = m.log.Now // The estimate is this explanation.
-			continue
-		}
 		d.follow(p, &cause.views[p], m.log.Now, disputed)
 
 		// A suspect gives way only to one that explains everything. Once a dispute has paused, new evidence may be
 		// of another lie. Only an absolute witness can then refute.
-		d.settled = d.settled || !disputed
+		d.settled = d.settled || !disputed && !followed
 		refutable := disputed && explained && (!d.settled || m.isRecent(m.solution.Located[p]))
 		switch _, ratio := m.ratio(p, h); {
 		case followed:
@@ -89,7 +85,7 @@ func (d *doubt) follow(p belief.Plane, v *view, now time.Duration, disputed bool
 
 	// A witness that is vaguer than the gap can neither close it nor, by its own drift, widen it.
 	grows, significant := p.Length(v.separation) > p.Length(d.gap), disputed || v.ratio(p) >= fits
-	if grows && significant || !grows && v.sigma < max(d.peak, closeMeters) {
+	if grows && significant || !grows && (v.sigma < d.peak || !d.isOpen()) {
 		d.open(v.separation)
 		d.seen, d.variance = fits*thresholds[p]*v.sigma+closeMeters, 0
 	}

@@ -38,6 +38,7 @@ const (
 type stream struct {
 	source       int // One of those last heard in it.
 	lastHeard    time.Duration
+	lastWeighed  time.Duration // By the estimate, which is not given all that the bank is.
 	inEstimate   [2]evidence
 	inSubfilters [][2]evidence
 	weighedBy    integrity.Set
@@ -191,7 +192,7 @@ func (m *Monitor) isClean(p belief.Plane, h int) bool {
 // worstStream returns the one that the estimate explains least well, with its test ratio.
 func (m *Monitor) worstStream(p belief.Plane) (worst *stream, ratio float64) {
 	for i := range m.streams {
-		if s := &m.streams[i]; s.inEstimate[p].ratio() > ratio && m.isRecent(s.lastHeard) && !m.sources[s.source].excluded[p] {
+		if s := &m.streams[i]; s.inEstimate[p].ratio() > ratio && m.isRecent(s.lastWeighed) && !m.sources[s.source].excluded[p] {
 			worst, ratio = s, s.inEstimate[p].ratio()
 		}
 	}

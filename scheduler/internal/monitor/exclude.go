@@ -241,7 +241,10 @@ func (m *Monitor) Convict(charge Charge) {
 	m.bank.Advance(m.log.Now)
 	m.look()
 
-	h := m.smallestCause(first)
+	h, clean := m.smallestCause(first), m.smallestCause(first)
+	if m.hypotheses[m.ofHeading].Contains(first) && len(charge.Sources) > 1 {
+		clean = m.ofHeading // What is wrong with a whole camera may be wrong with all that the heading turns.
+	}
 	for _, p := range belief.Planes {
 		if charge.Misled && m.suspects[p].Has(h) && len(charge.Sources) == len(m.hypotheses[h].members) {
 			m.replace(&choice{plane: p, hypothesis: h})
@@ -249,7 +252,7 @@ func (m *Monitor) Convict(charge Charge) {
 				m.clear(p, rival)
 			}
 		}
-		if charge.Misled && m.bears[p].Has(h) && m.isWitnessed(p, h) && !m.isFollowed(p, h) && m.restart(p, h) {
+		if charge.Misled && m.bears[p].Has(h) && m.isWitnessed(p, clean) && !m.isFollowed(p, h) && m.restart(p, clean) {
 			m.clear(p, h)
 		}
 	}

@@ -83,7 +83,8 @@ func New(options Options, bank *integrity.Bank, settings *belief.Settings, log *
 		if len(cause.members) == 0 && h != integrity.NoFault {
 			cause.members, m.ofAids = cause.Sources, m.ofAids|integrity.Only(h)
 		}
-		if cause.Contains(m.Heading) && (m.ofHeading == integrity.NoFault || cause.Name == options.Sources[m.Heading].Name) {
+		isTurned := cause.Contains(m.Input) && len(cause.Sources) > 1
+		if isTurned && (m.ofHeading == integrity.NoFault || cause.Name == options.Sources[m.Heading].Name) {
 			m.ofHeading = h
 		}
 		m.hypotheses = append(m.hypotheses, cause)
@@ -135,7 +136,7 @@ func (m *Monitor) Steer(when time.Duration) {
 // Align notes that the heading has a part in the coming reading.
 func (m *Monitor) Align() {
 	m.bank.Announce(m.Heading)
-	m.sources[m.Heading].heard[belief.Horizontal] = true
+	m.sources[m.Heading].heard[belief.Horizontal], m.sources[m.Heading].lastHeard = true, m.log.Now
 }
 
 // Withdraw takes out a sensor's readings with stamps in [from, until), and returns how many the estimate held.

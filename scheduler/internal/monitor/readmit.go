@@ -54,6 +54,9 @@ func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome)
 			if offered[p] != belief.Relevel || !z.Relative[p] { // A new level is needed for the comparison, and tells nothing.
 				in.Action[p] = belief.Skip
 			}
+			if z.Locates(p) && in.Distance[p] > m.estimate.Gates[p] && p.Length(in.Miss) < fits*thresholds[p]*in.MissSigma[p] {
+				in.Action[p] = belief.Unlearn // It is right again, and the estimate still holds its lie as a slow error.
+			}
 		}
 	}
 

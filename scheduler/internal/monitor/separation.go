@@ -8,6 +8,7 @@ import (
 
 	"github.com/sensorselector/sensor-selector/scheduler/internal/belief"
 	"github.com/sensorselector/sensor-selector/scheduler/internal/integrity"
+	"github.com/sensorselector/sensor-selector/scheduler/internal/journal"
 )
 
 // vagueMeters is the σ at which a hypothesis gets a new stand-in.
@@ -26,9 +27,9 @@ type view struct {
 	separation r3.Vec
 	sigma      float64 // [m] Of the separation.
 
-	// It is fresh if it and the estimate have both been aided since the last tick in which they were.
+	// It is fresh if it and the estimate have both been aided since it last was, and its cause has spoken.
 	fresh bool
-	aided [2]time.Duration
+	aided [3]time.Duration
 	time  time.Duration
 
 	slow, fast r3.Vec // The separation, low-passed over the memory and over a fifth of that.
@@ -44,7 +45,7 @@ func (v *view) ratio(p belief.Plane) float64 {
 func (v *view) rate(p belief.Plane) r3.Vec {
 	slow := r3.Scale(1/memory.Seconds(), r3.Sub(v.separation, v.slow))
 	if fast := r3.Scale(5/memory.Seconds(), r3.Sub(v.separation, v.fast)); p.Length(fast) < p.Length(slow) {
-		return fast
+		return r3.Scale(p.Length(fast)/p.Length(slow), fast) // It is dying down.
 	}
 	return slow
 }
@@ -58,6 +59,10 @@ func (m *Monitor) look() {
 	m.solution = m.estimate.Solution(m.log.Now)
 	for h := range m.bank.Awake().All() {
 		cause := &m.hypotheses[h]
+		spoke := journal.Never
+		for _, i := range cause.members {
+			spoke = max(spoke, m.sources[i].lastHeard)
+		}
 		var standIn belief.Solution
 		if cause.standIn != nil {
 			cause.standIn.SettleBefore(m.log.Now - cause.standIn.Window)
@@ -69,7 +74,7 @@ func (m *Monitor) look() {
 			if v.Solution = m.bank.Solution(h); v.standsIn {
 				v.Solution = standIn
 			}
-			v.note(p, &m.solution, m.log.Now)
+			v.note(p, &m.solution, m.log.Now, spoke)
 		}
 		if !cause.views[belief.Horizontal].standsIn && !cause.views[belief.Vertical].standsIn {
 			cause.standIn = nil
@@ -77,11 +82,13 @@ func (m *Monitor) look() {
 	}
 }
 
-func (v *view) note(p belief.Plane, estimate *belief.Solution, now time.Duration) {
+func (v *view) note(p belief.Plane, estimate *belief.Solution, now, spoke time.Duration) {
 	v.separation, v.sigma = v.Separation(estimate, p), math.Sqrt(belief.Square(v.Sigma[p])+belief.Square(estimate.Sigma[p]))
-	aided := [...]time.Duration{v.Aided[p], estimate.Aided[p]}
-	v.fresh = v.Anchored[p] && estimate.Anchored[p] && aided[0] != v.aided[0] && aided[1] != v.aided[1] &&
-		now-min(aided[0], aided[1]) < minDwell
+	aided := [...]time.Duration{v.Aided[p], estimate.Aided[p], spoke}
+	v.fresh = v.Anchored[p] && estimate.Anchored[p]
+	for i, time := range aided {
+		v.fresh = v.fresh && time != v.aided[i] && now-time < minDwell
+	}
 	if !v.fresh {
 		return
 	}

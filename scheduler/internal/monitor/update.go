@@ -38,6 +38,7 @@ func (m *Monitor) Update(z *Measurement) (outcome Outcome) {
 	if outcome.Weighed = m.estimate.Reading(); in == nil {
 		return outcome
 	}
+	stream.lastWeighed = m.log.Now
 	outcome.GateMeters = math.Sqrt(m.estimate.Gates[z.MainPlane()]) * in.Sigma[z.MainPlane()]
 
 	if m.Detect {
