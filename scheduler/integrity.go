@@ -20,7 +20,7 @@ type Integrity struct {
 	Horizontal, Vertical Protection
 
 	// Suspects are the causes of which one must be lying. It is empty while the readings fit "no fault".
-	// A single suspect has been blamed, and its sensors are benched.
+	// The estimate leaves out the sensors of one of them.
 	Suspects []string
 }
 
