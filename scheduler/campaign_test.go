@@ -170,11 +170,11 @@ func (s *sortie) hasWitness(e *episode) (witnessed [2]bool) {
 // has had a suspect during the present lie while that plane had a witness. Only a witness can take that back, by leaving
 // no suspect and an estimate that is right.
 func (s *sortie) fly(all *coverage) {
-	s.t.Cleanup(func() {
+	defer func() {
 		if s.t.Failed() {
 			s.t.Log(s)
 		}
-	})
+	}()
 	all.watch(s.rig, s.episodes[0].from)
 	watchLevel, present, shown := s.eachTick, s.episodes[0], [2]bool{}
 	var lastWitness [2]time.Duration

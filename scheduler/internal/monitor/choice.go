@@ -134,8 +134,9 @@ func (m *Monitor) explain(p belief.Plane, offender *stream, hypotheses integrity
 	}
 
 	if h := best.hypothesis; h != integrity.NoFault {
-		// The estimate has refused a jump. Only an absolute witness shows that the source had not led it off before.
-		untouched := jumped && best.offends && m.hypotheses[h].views[p].ratio(p) < fits && !m.isReckoning(p, h)
+		// The estimate has refused a jump. Only an absolute witness shows that the source had not led it off before,
+		// and a newcomer has never been seen to be right.
+		untouched := jumped && best.offends && best.rank > newcomer && m.hypotheses[h].views[p].ratio(p) < fits && !m.isReckoning(p, h)
 		usable := best.ratio < alarm*excess && (best.alone || !m.isDisputed(p, h))
 		m.follow(&choice{
 			plane: p, hypothesis: h, rivals: standing, offender: offender, replaces: best.alone,

@@ -59,6 +59,9 @@ func (m *Monitor) follow(c *choice) {
 
 	// Whoever surely lies about the height is not asked for the position either, if others can give it.
 	dispensable := len(rivals) == 0 && !m.ofAids.Has(h) && !m.isReckoning(belief.Horizontal, h)
+	if position := belief.Horizontal; p != position && dispensable && m.suspects[position].Has(h) {
+		m.turnTo(c, position, c.restart && m.isWitnessed(position, h) && m.isClean(position, h))
+	}
 	if out.excluded = [...]bool{p == belief.Horizontal || dispensable, true}; !c.forced {
 		m.exclude(accused, out, reason)
 	}

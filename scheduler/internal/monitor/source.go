@@ -67,6 +67,11 @@ type exclusion struct {
 
 func (s *source) isExcluded() bool { return s.excluded != [2]bool{} }
 
+// isAccused reports whether a source is held to be lying in a plane. One that failed its own check is, while it still fails.
+func (s *source) isAccused(p belief.Plane) bool {
+	return s.excluded[p] && !s.stuck && (s.barred || !s.convicted)
+}
+
 func (s *source) rank() Rank {
 	switch {
 	case s.proven:
@@ -139,7 +144,7 @@ func (m *Monitor) isExposed(p belief.Plane, h int) bool {
 	return m.anyMember(h, func(s *source) bool { return s.heard[p] && !s.excluded[p] })
 }
 
-// isDisputed reports whether a source that a hypothesis takes for honest is excluded for a lie, and still speaks.
+// isDisputed reports whether a source that a hypothesis takes for honest is accused, and still speaks.
 func (m *Monitor) isDisputed(p belief.Plane, h int) bool {
-	return m.anyInput(h, func(s *source) bool { return s.excluded[p] && !s.stuck && m.canAid(s, p) })
+	return m.anyInput(h, func(s *source) bool { return s.isAccused(p) && m.canAid(s, p) })
 }

@@ -199,7 +199,7 @@ func (p *Planner) judgeReach() {
 		if !p.outOfReach[plane] && p.missedFor[plane] > patience+p.longestWarmUp {
 			p.outOfReach[plane] = true
 			p.log.Say(journal.Warning, journal.NoSensor,
-				"the %v is beyond its protection limit of %g m: no set of sensors holds it, so the best one runs",
+				"the %v is beyond its protection limit of %.4g m: no set of sensors holds it, so the best one runs",
 				plane, limit)
 		}
 	}
