@@ -154,7 +154,7 @@ func (l *live) followFlight(d *scheduler.Decision) {
 
 // sameExclusions reports whether two standings differ at most in the size of their doubts, which changes at every tick.
 func sameExclusions(a, b scheduler.Standing) bool {
-	return a.Started == b.Started && slices.EqualFunc(a.Suspicions, b.Suspicions, func(a, b scheduler.Suspicion) bool {
+	return a.Started == b.Started && slices.Equal(a.Datums, b.Datums) && slices.EqualFunc(a.Suspicions, b.Suspicions, func(a, b scheduler.Suspicion) bool {
 		return a.Cause == b.Cause && a.Vertical == b.Vertical && a.Witnessed == b.Witnessed &&
 			slices.Equal(a.Excluded, b.Excluded)
 	})

@@ -103,6 +103,51 @@ func TestDoubtAndExclusionsSurviveARestartAndTheStartIsTrustedOnce(t *testing.T)
 	}
 }
 
+func TestAClockThatIsSetBackGrantsNoNewTrust(t *testing.T) {
+	config := vehicle("gps", "baro", "odometry")
+	config.TrustStart = true
+	r := newRig(t, config, 4)
+	r.source("gps").bias = jumpBy(r3.Vec{X: 30}, 15*second, always)
+	r.guard()
+	r.fly(30 * second)
+	r.now, r.inFlight = r.now-2*second, nil
+	r.fly(45 * second)
+	r.wantOutput(false)
+}
+
+func TestAWrongVelocityStaysOutAcrossARestart(t *testing.T) {
+	r := newRig(t, vehicle("baro", "gps0", "gps1"), 1)
+	r.each("gps", func(s *source) {
+		s.givesVelocity, s.tamper = true, during(10*second, always, func(m *message) { m.velocity.X += 4 })
+	})
+	r.fly(40 * second)
+	r.events = nil
+	r.restart()
+	r.fly(50 * second)
+	if story := r.story(); strings.Count(story, "velocity disagrees") != 2 || strings.Contains(story, "baro: its velocity") {
+		r.fatalf("want each receiver's velocity excluded once")
+	}
+}
+
+func TestAReceiverWithADatumDoesNotSetTheHeightAfterARestart(t *testing.T) {
+	r := newRig(t, vehicle("gps0", "gps1", "baro"), 1)
+	r.source("gps1").bias = jumpBy(r3.Vec{Z: 47}, 0, always)
+	r.fly(20 * second)
+	r.restart()
+	r.source("gps0").tamper = during(0, 21*second, lose)
+	r.fly(30 * second)
+	r.wantNear("the height's error", r.miss().Z, 0, 5)
+}
+
+func TestFollowingTheRemedyGivesALevel(t *testing.T) {
+	config := vehicle("gps", "baro")
+	config.CauseProbabilities = map[string]float64{"gps": 0, "all GPS": 1}
+	r := newRig(t, config, 1)
+	if r.fly(5 * second); !r.decision.Integrity.Horizontal.Available {
+		r.fatalf("there is no level: %s", r.decision.Integrity.Horizontal.Remedy)
+	}
+}
+
 func TestVouchingGivesALevelAndEndsTheDoubt(t *testing.T) {
 	r := newRig(t, vehicle("gps", "baro", "odometry"), 5)
 	if r.Vouch() == nil {

@@ -26,7 +26,8 @@ type Integrity struct {
 
 // Protection is the integrity of the position in one plane.
 type Protection struct {
-	// LevelMeters bounds the error at [Config.IntegrityRisk]. It means nothing unless Available.
+	// LevelMeters bounds the error, at a risk of [Config.IntegrityRisk] under each hypothesis. It means nothing unless
+	// Available. The vertical one is for the altitude over the curved earth. A learned origin is taken to be right.
 	LevelMeters float64
 	Available   bool
 
@@ -95,9 +96,15 @@ func (c *Config) checkProbabilities() error {
 
 func (c *Config) hypotheses(v *sensors.Vehicle) []integrity.Cause {
 	for i := range v.Causes {
-		probability, given := c.CauseProbabilities[v.Causes[i].Name]
-		if v.Causes[i].Probability = 1; given {
-			v.Causes[i].Probability = probability
+		// Several names can stand for the same sensors. The largest probability under 1 among those is theirs.
+		cause, largest := &v.Causes[i], -1.0
+		for _, alias := range v.Causes {
+			if probability, given := c.CauseProbabilities[alias.Name]; given && probability < 1 && alias.Equals(*cause) {
+				largest = max(largest, probability)
+			}
+		}
+		if cause.Probability = largest; largest < 0 {
+			cause.Probability = 1
 		}
 	}
 	return integrity.Hypotheses(v.Causes, v.Layout.Size())
@@ -143,7 +150,7 @@ func (s *Scheduler) remedy(p belief.Plane, level *integrity.Level) string {
 	case last.hypothesis == h && last.relative == relative:
 	case !relative:
 		*last = want{h, relative, fmt.Sprintf("nothing checks the %v that %s gives: run a second source that does not "+
-			"depend on it, or give it a probability of lying under the integrity risk", p, name)}
+			"depend on it, or give it a probability of 0 if it cannot lie", p, name)}
 	case s.config.TrustStart:
 		*last = want{h, relative, fmt.Sprintf("only changes of the %v check %s, and trust_start is spent: vouch for the "+
 			"position, or run a second absolute source", p, name)}

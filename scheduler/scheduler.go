@@ -69,7 +69,6 @@ type rooms struct {
 
 // aid is the timing of a stream that comes beside the sensors' own.
 type aid struct {
-	sensor int
 	clock  health.Clock
 	stamps health.RecentStamps
 }
@@ -119,7 +118,9 @@ func (s *Scheduler) ExcuseSilence(until time.Duration) { s.excusedUntil = until 
 // advance follows the caller's clock. Only that clock can cause a reset, never a message's stamp.
 func (s *Scheduler) advance(now time.Duration) {
 	if s.vehicle != nil && now < s.log.Now-max(maxClockStep, s.config.TickPeriod) {
+		standing := s.Standing() // It may be the same flight, on a clock that was set.
 		s.Reset(fmt.Sprintf("the clock ran back by %.3f s", (s.log.Now - now).Seconds()))
+		s.Resume(standing)
 	}
 	if s.vehicle == nil {
 		s.log.Now = now

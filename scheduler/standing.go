@@ -8,6 +8,9 @@ type Standing struct {
 	Started bool
 
 	Suspicions []Suspicion
+
+	// Datums are the sensors whose height is steadily off that of the others.
+	Datums []string `json:",omitempty"`
 }
 
 // Suspicion is a cause that may be lying in one plane. Vectors are east, north and up.
@@ -27,12 +30,12 @@ type Suspicion struct {
 	Variance     float64
 }
 
-// Standing returns that of the last tick. It allocates only while there are suspects.
+// Standing returns that of the last tick. It allocates only while there are suspects or datums.
 func (s *Scheduler) Standing() Standing {
 	if s.monitor == nil {
 		return s.resumed
 	}
-	standing := Standing{Started: s.located || s.resumed.Started}
+	standing := Standing{Started: s.located || s.resumed.Started, Datums: s.monitor.Datums()}
 	for _, suspicion := range s.monitor.Suspicions() {
 		standing.Suspicions = append(standing.Suspicions, Suspicion(suspicion))
 	}
@@ -47,5 +50,6 @@ func (s *Scheduler) resume() {
 	for i := range s.resumed.Suspicions {
 		s.monitor.Resume((*monitor.Suspicion)(&s.resumed.Suspicions[i]))
 	}
+	s.monitor.ExpectDatums(s.resumed.Datums)
 	s.applyRulings()
 }

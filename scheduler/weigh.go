@@ -13,7 +13,7 @@ import (
 
 // weigh takes a modelled reading through its sensor's own checks to the subfilters, and then to the estimate.
 //
-// What reaches the subfilters must depend on nothing but the sensor's own readings: not on its health, nor on the estimate.
+// Whether it reaches the subfilters must depend on the sensor's own readings alone: not on its health, nor on the estimate.
 func (s *Scheduler) weigh(o *sensors.Observation) {
 	sensor := &s.sensors[o.Sensor]
 	if !s.admit(sensor, o) {
@@ -135,7 +135,6 @@ func (s *Scheduler) noteFused(sensor *plan.Sensor, r *belief.Reading, outcome *m
 // weighAid is [Scheduler.weigh] for what comes beside a sensor's readings, and runs and fails with them.
 func (s *Scheduler) weighAid(source int, o *sensors.Observation) {
 	sensor := &s.sensors[o.Sensor]
-	s.aids[source].sensor = o.Sensor
 	if o.Problem != "" {
 		sensor.Counts.Invalid++
 		sensor.LastRefusal = o.Problem
@@ -196,7 +195,7 @@ func (s *Scheduler) announceAid(ruling monitor.Ruling) {
 		s.log.Say(journal.Warning, NoSensor,
 			"the heading turns the odometry away from the position sensors; aligning it by the vehicle's motion instead")
 	default:
-		s.log.Say(journal.Warning, s.aids[ruling.Source].sensor,
+		s.log.Say(journal.Warning, s.vehicle.ReceiverOf[ruling.Source],
 			"its velocity disagrees with the positions; not using %s for as long as it does", what)
 	}
 }

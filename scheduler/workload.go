@@ -10,5 +10,8 @@ import (
 func (c *Config) Workload() float64 {
 	v := sensors.NewVehicle(c.design(), &journal.Journal{})
 	states := float64(v.Layout.Size())
-	return 1e-9 * 20 * float64(min(c.Alpha, len(c.Sensors))*len(c.hypotheses(v))) * states * states
+
+	// Each reading updates every covariance, at about a nanosecond for each entry.
+	const readingsPerSecond, secondsPerEntry = 20, 1e-9
+	return readingsPerSecond * secondsPerEntry * float64(min(c.Alpha, len(c.Sensors))*len(c.hypotheses(v))) * states * states
 }

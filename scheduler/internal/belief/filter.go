@@ -31,7 +31,6 @@ type status struct {
 	// For each plane:
 	steered       [2]bool          // It predicts with the acceleration.
 	anchored      [2]bool          // Its position is in the local frame. Otherwise it counts from an unknown point.
-	epoch         [2]int           // How often its position has started again.
 	aided         [2]time.Duration // When it last fused a reading,
 	located       [2]time.Duration // and one that told where the vehicle is.
 	aidedVariance [2]float64       // [m²] Of its position, when it was last aided.
@@ -90,10 +89,9 @@ type Solution struct {
 	Position r3.Vec
 
 	// For each plane:
-	Sigma          [2]float64 // [m] Along its worst direction.
-	Leftover       [2]float64 // [m] How far a lie that has ended may have left it off, beyond that σ.
-	Anchored       [2]bool    // The position is in the local frame. Otherwise only its changes within an epoch count.
-	Epoch          [2]int
+	Sigma          [2]float64       // [m] Along its worst direction.
+	Leftover       [2]float64       // [m] How far a lie that has ended may have left it off, beyond that σ.
+	Anchored       [2]bool          // The position is in the local frame.
 	Aided, Located [2]time.Duration // When it last fused a reading, and one that told where the vehicle is.
 }
 
@@ -101,7 +99,7 @@ type Solution struct {
 func (f *Filter) Solution() Solution {
 	return Solution{
 		Position: f.Position(), Sigma: [...]float64{f.Sigma(Horizontal), f.Sigma(Vertical)}, Leftover: f.leftover(),
-		Anchored: f.anchored, Epoch: f.epoch, Aided: f.aided, Located: f.located,
+		Anchored: f.anchored, Aided: f.aided, Located: f.located,
 	}
 }
 

@@ -16,7 +16,6 @@ func (f *Filter) lose(p Plane) {
 	}
 	f.forgetErrors(p)
 	f.anchored[p], f.aidedVariance[p] = false, Square(unknownPositionSigmaMeters)
-	f.epoch[p]++
 }
 
 // forgetErrors returns the sensors' states to what was known of them at the start. A level that is known at the start
@@ -63,7 +62,6 @@ func (f *Filter) place(p Plane, position r3.Vec, variance float64) {
 func (f *Filter) moved(p Plane, before r3.Vec) {
 	f.Mean[Up] -= Curvature(f.Position()) - Curvature(before)
 	f.anchored[p], f.aidedVariance[p] = true, f.variance(p)
-	f.epoch[p]++
 }
 
 // copyPlane takes over one plane of a filter of the same time, as independent of the other. States that the

@@ -15,7 +15,11 @@
 //   - Nothing of h reaches subfilter h. The bank takes readings in and hands out only copies. Each subfilter gates for
 //     itself, and has its own steps in time. Until h first speaks, its subfilter is that of "no fault".
 //
-// The one exception is a person's word that a position is right: [Bank.Vouch] and [Options.TrustStart].
+// Only a person's word makes an exception: that a position is right ([Bank.Vouch], [Options.TrustStart]), or that a cause
+// hardly ever lies ([Cause.Probability]). Each σₕ also gets a margin for what a past lie has left behind.
+//
+// The bank cannot see what its callers build into every reading: an origin that was learned from the estimate, and
+// lever arms that the heading has turned. The level takes those to be right.
 package integrity
 
 import (

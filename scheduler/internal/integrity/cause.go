@@ -24,8 +24,20 @@ func (c Cause) Contains(source int) bool {
 
 // Includes reports whether every source of another cause is.
 func (c Cause) Includes(other Cause) bool {
-	return !slices.ContainsFunc(other.Sources, func(source int) bool { return !c.Contains(source) })
+	for _, source := range other.Sources {
+		if !c.Contains(source) {
+			return false
+		}
+	}
+	return true
 }
+
+// Equals reports whether two causes take the same sources, in any order.
+func (c Cause) Equals(other Cause) bool {
+	return slices.Equal(sortedSet(c.Sources), sortedSet(other.Sources))
+}
+
+func sortedSet(sources []int) []int { return slices.Compact(slices.Sorted(slices.Values(sources))) }
 
 // NoFault is the hypothesis that no cause lies. Its filter takes every source.
 const NoFault = 0
@@ -41,8 +53,8 @@ func Hypotheses(causes []Cause, states int) []Cause {
 
 	kept := []Cause{NoFault: {Probability: 1}}
 	for _, cause := range causes {
-		cause.Sources = slices.Compact(slices.Sorted(slices.Values(cause.Sources)))
-		if at := slices.IndexFunc(kept, func(c Cause) bool { return slices.Equal(c.Sources, cause.Sources) }); at < 0 {
+		cause.Sources = sortedSet(cause.Sources)
+		if at := slices.IndexFunc(kept, cause.Equals); at < 0 {
 			kept = append(kept, cause)
 		} else {
 			kept[at].Probability = max(kept[at].Probability, cause.Probability)
@@ -63,7 +75,7 @@ func Hypotheses(causes []Cause, states int) []Cause {
 		}
 		kept[at] = Cause{
 			Name:        firsts[at] + " to " + lasts[at+1],
-			Sources:     slices.Compact(slices.Sorted(slices.Values(slices.Concat(kept[at].Sources, kept[at+1].Sources)))),
+			Sources:     sortedSet(slices.Concat(kept[at].Sources, kept[at+1].Sources)),
 			Probability: min(1, kept[at].Probability+kept[at+1].Probability), Divisible: true,
 		}
 		kept = slices.Delete(kept, at+1, at+2)

@@ -45,6 +45,7 @@ func (b *Bank) Protect(level *Level, p belief.Plane, estimate *belief.Solution) 
 		s := &b.solutions[h]
 		sigma := math.Sqrt(belief.Square(s.Sigma[p]) + belief.Square(s.Leftover[p]))
 		term := Term{h, s.Anchored[p] && estimate.Anchored[p], p.Length(s.Separation(estimate, p)), sigma, b.sigmas[h][p]}
+		term.Available = term.Available && term.Meters() < math.Inf(1) // A NaN would pass for the smallest term.
 		level.Terms = append(level.Terms, term)
 
 		switch {

@@ -32,6 +32,16 @@ func (m *Monitor) weighAids(p belief.Plane, s *stream, weighed integrity.Set, in
 	}
 }
 
+// chargeAids gives the aids that are excluded for a hypothesis a full harm on one stream, which they have to work off.
+func (m *Monitor) chargeAids(s *stream, h int) {
+	for _, i := range m.hypotheses[h].members {
+		if aid := &m.sources[i]; m.ofAids.Has(h) && aid.isExcluded() && aid.hypothesis == h {
+			harm := &s.inSubfilters[h][aid.plane].harm
+			*harm = max(*harm, maxHarm)
+		}
+	}
+}
+
 // harm returns that of a hypothesis's aids: as much as two kinds of source agree on, and the most that any one says.
 // One source may be the liar, so its word counts only if it is the only one and gives the position.
 func (m *Monitor) harm(p belief.Plane, h int) (agreed, worst float64) {

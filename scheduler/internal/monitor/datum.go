@@ -11,6 +11,7 @@ import (
 type datum struct {
 	tried, held bool
 	fromFirst   bool // It has been there from the first reading.
+	expected    bool // It was held before a restart, so this source must not be the one to set the height.
 }
 
 // findDatum looks at a source's first height. Only a difference that is there from the first is taken for a datum
@@ -21,7 +22,11 @@ func (m *Monitor) findDatum(z *Measurement, s *source, in *belief.Innovation) {
 	if !mayHaveOne || s.datum.tried || in.Gated[belief.Horizontal] || s.excluded[p] {
 		return
 	}
-	s.datum.tried = true
+	if s.datum.expected && !in.Foreseen[p] && m.Covered(p, z.Sources[0]) {
+		in.Action[p] = belief.Skip
+		return
+	}
+	s.datum = datum{tried: true}
 	if in.Foreseen[p] && in.Distance[p] > belief.Square(0.75*thresholds[p]) {
 		in.Action[p], in.Gated[p], s.datum = belief.Relevel, false, datum{tried: true, held: true, fromFirst: true}
 		m.log.Say(journal.Notice, z.Sensor, "its height is %+.1f m from the estimate; taking that as a different datum",

@@ -128,6 +128,7 @@ func (m *Monitor) Witness(r *belief.Reading, parts []belief.Reading, sources []i
 	for h := range weighed.All() {
 		if !s.weighedBy.Has(h) {
 			s.inSubfilters[h], s.weighedBy = s.inSubfilters[integrity.NoFault], s.weighedBy|integrity.Only(h) // It was forked from that.
+			m.chargeAids(s, h)
 		}
 		if standIn := m.hypotheses[h].standIn; standIn != nil && standIn.Weigh(r) != nil {
 			standIn.Take(parts)

@@ -150,9 +150,8 @@ func (m *Monitor) exclude(sources []int, out exclusion, reason string) {
 	for i := range m.streams {
 		if s := &m.streams[i]; slices.Contains(sources, s.source) {
 			s.inEstimate = [2]evidence{}
-		} else if m.ofAids.Has(out.hypothesis) && s.weighedBy.Has(out.hypothesis) {
-			harm := &s.inSubfilters[out.hypothesis][out.plane].harm
-			*harm = max(*harm, maxHarm) // The aids have to work that off.
+		} else if s.weighedBy.Has(out.hypothesis) {
+			m.chargeAids(s, out.hypothesis)
 		}
 	}
 }

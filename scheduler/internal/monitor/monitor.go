@@ -1,5 +1,6 @@
 // Package monitor is fault detection and exclusion. It keeps the estimate, and says which sources that leaves out and
-// how much doubt remains. It only reads the subfilters, so it can be wrong without harm to the protection level.
+// how much doubt remains. It passes every reading on to the bank whatever it has ruled, so it can be wrong without harm
+// to the protection level.
 //
 //  1. Evidence: tests on each filter's innovations, and on the separation of the subfilters from the estimate.
 //  2. Choice: with evidence against the estimate, it follows the subfilter that best explains the readings.

@@ -44,6 +44,23 @@ func (m *Monitor) Suspicions() (suspicions []Suspicion) {
 	return suspicions
 }
 
+// Datums returns the sources whose height is measured from a level of its own.
+func (m *Monitor) Datums() (names []string) {
+	for i := range m.sources {
+		if s := &m.sources[i]; s.datum.held || s.datum.expected {
+			names = append(names, s.Name)
+		}
+	}
+	return names
+}
+
+// ExpectDatums takes up those of an earlier monitor.
+func (m *Monitor) ExpectDatums(names []string) {
+	for i := range m.sources {
+		m.sources[i].datum.expected = slices.Contains(names, m.sources[i].Name)
+	}
+}
+
 // Resume takes up a suspicion of an earlier monitor.
 func (m *Monitor) Resume(s *Suspicion) {
 	h := slices.IndexFunc(m.hypotheses, func(h hypothesis) bool { return h.Name == s.Cause })

@@ -82,6 +82,7 @@ func fitGPS(s *Sensor) any {
 		VelocitySource: v.addSource(monitor.Source{Name: s.Name + " velocity", Rank: monitor.Aid, Bears: s.Source.Bears}),
 		velocityModel:  belief.Model{Base: belief.Velocity},
 	}
+	v.ReceiverOf[g.VelocitySource] = s.Index
 	v.addToCause(s.Name, false, s.Index, g.VelocitySource)
 	v.addToCause("all GPS", false, s.Index, g.VelocitySource) // One jammer or spoofer reaches them all.
 	v.addToCause("GPS velocity", true, g.VelocitySource)

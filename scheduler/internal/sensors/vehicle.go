@@ -91,6 +91,7 @@ type Vehicle struct {
 
 	// SharedCauses are the sets of sensors that one failure takes without any configuration.
 	SharedCauses [][]int
+	ReceiverOf   map[int]int // The sensor to which each source of velocity belongs.
 
 	// Estimate returns the solution of a time. Only a learned origin may use it: see [belief.Model.Adapt].
 	Estimate func(time.Duration) belief.Solution
@@ -110,7 +111,7 @@ type Vehicle struct {
 // NewVehicle fits the sensors of a design that has passed its check.
 func NewVehicle(design Design, log *journal.Journal) *Vehicle {
 	v := &Vehicle{
-		Design: design, log: log, origin: newOrigin(design.Origin), radios: map[string]*radio{},
+		Design: design, log: log, origin: newOrigin(design.Origin), radios: map[string]*radio{}, ReceiverOf: map[int]int{},
 		attitudes: attitudeHistory{lastUpright: journal.Never},
 		input:     accelerationInput{last: journal.Never, batchStart: journal.Never, lastJolt: journal.Never},
 		Sources:   make([]monitor.Source, len(design.Specs)),
