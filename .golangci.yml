@@ -66,6 +66,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/sensorselector/sensor-selector/scheduler/internal/journal
+            - github.com/sensorselector/sensor-selector/scheduler/internal/belief # For its own tests.
           deny:
             - pkg: github.com/sensorselector/sensor-selector/scheduler
               desc: the filters know nothing of sensors, nor of whom to believe
@@ -76,11 +77,12 @@ linters:
             - github.com/sensorselector/sensor-selector/scheduler/internal/journal
             - github.com/sensorselector/sensor-selector/scheduler/internal/belief
             - github.com/sensorselector/sensor-selector/scheduler/internal/integrity
+            - github.com/sensorselector/sensor-selector/scheduler/internal/monitor # For its own tests.
           deny:
             - pkg: github.com/sensorselector/sensor-selector/scheduler
               desc: the monitor knows neither a sensor's kind nor its health
         judges:
-          files: ["${config-path}/scheduler/internal/integrity/**", "${config-path}/scheduler/internal/health/**"]
+          files: ["${config-path}/scheduler/internal/integrity/**", "${config-path}/scheduler/internal/health/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/sensorselector/sensor-selector/scheduler/internal/journal

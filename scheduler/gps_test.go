@@ -307,7 +307,7 @@ func TestADatumThatFadesIsGivenUp(t *testing.T) {
 	r.source("gps0").bias = func(t time.Duration) r3.Vec { return r3.Vec{Z: max(0, 15-0.15*t.Seconds())} }
 	r.fly(110 * second)
 
-	r.wantEvent(scheduler.FilterReset, "", "what looked like a datum has gone", 60*second, 110*second)
+	r.wantEvent(scheduler.Notice, "", "what looked like a datum has gone", 60*second, 110*second)
 	r.wantNo(scheduler.SensorOut, "")
 	r.wantNear("the error of the height", r.miss().Z, 0, 3)
 }

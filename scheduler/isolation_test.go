@@ -96,7 +96,7 @@ func TestASubfilterIsTheSameToTheBitWhateverItsCauseSays(t *testing.T) {
 		honest, honestEstimate := fly(func(*rig) {})
 		lied, liedEstimate := fly(corrupt(draw, cause))
 		if len(honest) == 0 || !slices.Equal(honest, lied) {
-			draw.Fatalf("the subfilter without %s differs, and the estimate by %v", cause, r3.Sub(honestEstimate, liedEstimate))
+			t.Errorf("flight %d: the subfilter without %s differs, and the estimate by %v", flights, cause, r3.Sub(honestEstimate, liedEstimate))
 		}
 	})
 }

@@ -54,6 +54,11 @@ func (m *Monitor) describe(p belief.Plane, h int, offender *stream) candidate {
 		}
 	}
 
+	// A vague subfilter lets a jump in. That is no good fit, if it has had to move the vehicle against its inertia.
+	if offender != nil && offender.inEstimate[p].jumped && offender.weighedBy.Has(h) {
+		c.ratio = max(c.ratio, min(offender.inSubfilters[h][p].surprise, fits))
+	}
+
 	if m.ofAids.Has(h) {
 		harm, _ := m.harm(p, h)
 		if seenWrong := harm >= maxHarm/4 || c.offends && offender.inEstimate[p].jumped; cause.Contains(m.Heading) {
@@ -169,12 +174,13 @@ func (m *Monitor) reconsider(p belief.Plane) {
 
 	// Coasting is kept up for as long as it is expected to do better than a source that is off by the gap.
 	first, end := p.Axes()
-	coastingMeters := math.Sqrt(float64(end-first)) * m.solution.Sigma[p]
+	coastingMeters, hasRival := math.Sqrt(float64(end-first))*m.solution.Sigma[p], false
 	for h := range (m.Rivals(p) &^ m.bank.Excluders(standby)).All() {
 		c, cause := m.describe(p, h, nil), &m.hypotheses[h]
-		outranked := covered && followed.rank >= Global && c.rank < followed.rank && c.rank != harmlessAid && c.rank != heading
+		outranked := covered && !out.jumped && followed.rank >= Global && c.rank < followed.rank && c.rank != harmlessAid && c.rank != heading
 		takesOver := !covered && (m.isReckoning(p, h) || coastingMeters > p.Length(cause.doubts[p].gap))
-		if (outranked || takesOver) && c.witnessed && m.isRecent(cause.views[p].Aided[p]) && m.isClean(p, h) && m.isPossible(p, h) {
+		isReady := c.witnessed && m.isRecent(cause.views[p].Aided[p]) && m.isClean(p, h) && m.isPossible(p, h)
+		if hasRival = hasRival || isReady; isReady && (outranked || takesOver) {
 			reason := fmt.Sprintf("its %v is not that of sensors that count for more", p)
 			m.follow(&choice{plane: p, hypothesis: h, restart: true, replaces: true, forced: takesOver, reason: reason})
 			return
@@ -185,7 +191,7 @@ func (m *Monitor) reconsider(p belief.Plane) {
 	isAhead := !m.solution.Anchored[p] || all.Aided[p] > m.solution.Aided[p]+belief.Lately
 	isUsable := all.Anchored[p] && m.log.Now-all.Aided[p] < minDwell && m.reach.covers(all.Position, m.log.Now, 0)
 	isBetter := !out.witnessed || coastingMeters > max(p.Length(out.gap), p.Length(all.Separation(&m.solution, p)))
-	if !covered && isAhead && isUsable && isBetter {
+	if !covered && !hasRival && isAhead && isUsable && isBetter {
 		m.abandon(standby, out)
 	}
 }

@@ -52,9 +52,13 @@ func (m *Monitor) reviewDatums() {
 			}
 		}
 	}
-	if heights > 1 {
-		meters, _ := m.copyFrom(p, integrity.NoFault)
+	if heights <= 1 {
+		return
+	}
+	if meters, isReset := m.copyFrom(p, integrity.NoFault); isReset {
 		m.log.Say(journal.FilterReset, journal.NoSensor, "the height is reset by %.1f m: what looked like a datum has gone", meters)
+	} else {
+		m.log.Say(journal.Notice, journal.NoSensor, "what looked like a datum has gone")
 	}
 }
 

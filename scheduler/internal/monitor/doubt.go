@@ -44,25 +44,28 @@ func (d *doubt) hasClosed() bool {
 // reviewDoubts follows each suspect's gap, and drops those that the readings have cleared or refuted. One whose gap never
 // opened stays as long as another's is: the estimate sides with it, and may yet have to change sides.
 func (m *Monitor) reviewDoubts(p belief.Plane) {
-	disputed, anyOpen, explained := m.isDisputed(p, integrity.NoFault), false, false
+	disputed, anyOpen, bestFit := m.isDisputed(p, integrity.NoFault), false, alarm
 	for h := range m.suspects[p].All() {
 		anyOpen = anyOpen || m.hypotheses[h].doubts[p].isOpen()
-		explained = explained || m.isFollowed(p, h) && m.isClean(p, h)
+		if m.isFollowed(p, h) {
+			_, ratio := m.ratio(p, h)
+			bestFit = min(bestFit, ratio)
+		}
 	}
 	for h := range m.suspects[p].All() {
 		cause, followed := &m.hypotheses[h], m.isFollowed(p, h)
 		d := &cause.doubts[p]
 		d.follow(p, &cause.views[p], m.log.Now, disputed)
 
-		// A suspect gives way only to one that explains everything. Once a dispute has paused, new evidence may be
-		// of another lie. Only an absolute witness can then refute.
+		// A suspect gives way only to one that explains everything, and far better. Once a dispute has paused, new
+		// evidence may be of another lie. Only an absolute witness can then refute.
 		d.settled = d.settled || !disputed && !followed
-		refutable := disputed && explained && (!d.settled || m.isRecent(m.solution.Located[p]))
+		refutable := disputed && bestFit < fits && (!d.settled || m.isRecent(m.solution.Located[p]))
 		switch _, ratio := m.ratio(p, h); {
 		case followed:
 		case !disputed && d.hasClosed() && cause.views[p].ratio(p) < fits && (d.isOpen() || !anyOpen):
 			m.clear(p, h)
-		case refutable && ratio >= alarm:
+		case refutable && ratio >= max(alarm, 3*bestFit):
 			if d.isOpen() {
 				m.log.Say(journal.Notice, journal.NoSensor, "the readings rule out that it is %s that is wrong", cause.Name)
 			}

@@ -54,6 +54,7 @@ type evidence struct {
 	bias      r3.Vec
 	biasRatio float64
 	samples   int
+	surprise  float64 // The test ratio of the largest recent innovation that passed the gate. It fades like the bias.
 
 	drift drift
 	harm  float64 // In a subfilter that leaves out only aids: see [Monitor.weighAids].
@@ -88,6 +89,7 @@ func (e *evidence) note(r *belief.Reading, in *belief.Innovation, p belief.Plane
 		e.gated, e.jumped, e.samples = false, false, e.samples+1
 		e.bias = r3.Add(e.bias, r3.Scale(biasWeight, r3.Sub(r3.Scale(1/in.MissSigma[p], p.Part(in.Miss)), e.bias)))
 		e.biasRatio = p.Length(e.bias) / thresholds[p]
+		e.surprise = max(math.Sqrt(in.Distance[p])/thresholds[p], (1-biasWeight)*e.surprise)
 		if wanderMeters > 0 {
 			e.drift.note(r, p, &in.Offset[p], wanderMeters)
 		}

@@ -31,7 +31,7 @@ func (m *Monitor) follow(c *choice) {
 	reason := cmp.Or(c.reason, fmt.Sprintf("its %v drifted from the other sensors", p))
 	out := exclusion{hypothesis: h, plane: p, witnessed: m.isWitnessed(p, h)}
 	if c.offender != nil && c.offender.inEstimate[p].jumped && slices.Contains(accused, c.offender.source) {
-		out.gap = c.offender.inEstimate[p].jump
+		out.gap, out.jumped = c.offender.inEstimate[p].jump, m.sources[c.offender.source].proven
 		reason = m.sources[c.offender.source].describeJump(p, p.Length(out.gap))
 	}
 	if c.restart {
@@ -71,7 +71,7 @@ func (s *source) describeJump(p belief.Plane, meters float64) string {
 	switch {
 	case s.unreachable.Count > 0:
 		return fmt.Sprintf("its position jumped by %.0f m, where no aircraft could have got to", meters)
-	case !s.proven:
+	case !s.hasAgreed:
 		return fmt.Sprintf("its %v is %.1f m from that of the sensors that came first", p, meters)
 	default:
 		return fmt.Sprintf("its %v jumped by %.1f m", p, meters)

@@ -47,18 +47,7 @@ func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome)
 	test.last, s.barred = z.Taken, z.Barred
 	test.meanMiss = r3.Add(test.meanMiss, r3.Scale(max(biasWeight, 1/float64(test.passes.Count+1)), r3.Sub(in.Miss, test.meanMiss)))
 
-	var failed [2]bool
-	for _, p := range belief.Planes {
-		if z.Has[p] && (z.Held || s.excluded[p]) {
-			failed[p], outcome.Fused[p] = z.Barred || s.unreachable.Count > 0 || !m.agrees(z, in, p), false
-			if offered[p] != belief.Relevel || !z.Relative[p] { // A new level is needed for the comparison, and tells nothing.
-				in.Action[p] = belief.Skip
-			}
-			if z.Locates(p) && in.Distance[p] > m.estimate.Gates[p] && p.Length(in.Miss) < fits*thresholds[p]*in.MissSigma[p] {
-				in.Action[p] = belief.Unlearn // It is right again, and the estimate still holds its lie as a slow error.
-			}
-		}
-	}
+	failed := m.withhold(z, in, outcome)
 
 	// A bad height does not cost a position that is needed or was never wrong. It can be settled once that is back.
 	needed := !m.Covered(z.MainPlane(), z.Sources[0]) || !in.Foreseen[z.MainPlane()]
@@ -83,6 +72,23 @@ func (m *Monitor) probe(z *Measurement, in *belief.Innovation, outcome *Outcome)
 			*test, outcome.Probe = probe{}, Failed
 		}
 	}
+}
+
+// withhold takes a reading from the estimate in each plane that is on probe, and returns those in which it disagrees.
+func (m *Monitor) withhold(z *Measurement, in *belief.Innovation, outcome *Outcome) (failed [2]bool) {
+	s := &m.sources[z.Sources[0]]
+	for _, p := range belief.Planes {
+		if z.Has[p] && (z.Held || s.excluded[p]) {
+			failed[p], outcome.Fused[p] = z.Barred || s.unreachable.Count > 0 || !m.agrees(z, in, p), false
+			if in.Action[p] != belief.Relevel || !z.Relative[p] { // A new level is needed for the comparison, and tells nothing.
+				in.Action[p] = belief.Skip
+			}
+			if z.Locates(p) && in.Distance[p] > m.estimate.Gates[p] && p.Length(in.Miss) < fits*thresholds[p]*in.MissSigma[p] {
+				in.Action[p] = belief.Unlearn // It is right again, and the estimate still holds its lie as a slow error.
+			}
+		}
+	}
+	return failed
 }
 
 // agrees reports whether a probe's reading fits the estimate in a plane, and notes the gap of an excluded source.

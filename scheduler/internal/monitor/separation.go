@@ -134,8 +134,8 @@ func (m *Monitor) renewStandIns(p belief.Plane) {
 func (m *Monitor) separated(p belief.Plane) (h int, found bool) {
 	for h := range (m.bank.Awake() & m.bears[p] &^ m.suspects[p]).All() {
 		v := &m.hypotheses[h].views[p]
-		comparable := v.fresh && !v.misled && m.isReckoning(p, h) && m.isRecent(m.solution.Located[p])
-		if comparable && v.ratio(p) >= alarm && m.isClean(p, h) {
+		canCompare := v.fresh && !v.misled && m.isReckoning(p, h) && m.isRecent(m.solution.Located[p])
+		if canCompare && v.ratio(p) >= alarm && m.isClean(p, h) {
 			return h, true
 		}
 	}

@@ -45,7 +45,7 @@ type source struct {
 	lastHeard             time.Duration
 	last                  belief.Reading
 	agreeing, unreachable journal.Streak // Of its readings.
-	proven                bool
+	hasAgreed, proven     bool           // For a few readings, and for long enough.
 
 	exclusion
 	probe probe
@@ -59,6 +59,7 @@ type exclusion struct {
 	plane      belief.Plane // In which it is wrong.
 	gap        r3.Vec       // [m] How far from the estimate it last surely was.
 	witnessed  bool         // Another source contradicted it, and not just the vehicle's inertia.
+	jumped     bool         // It left an estimate that it had long agreed with, which counts for more than its rank.
 
 	convicted bool // A check of its own has failed.
 	barred    bool // That check still does.

@@ -65,6 +65,7 @@ func (m *Monitor) Update(z *Measurement) (outcome Outcome) {
 		if s.agreeing.Extend(z.Taken); !agrees {
 			s.agreeing = journal.Streak{}
 		}
+		s.hasAgreed = s.hasAgreed || s.agreeing.Count >= minPasses
 		s.proven = s.proven || agrees && z.Taken-s.agreeing.Since >= provingTime
 	}
 	if s.proven && outcome.Fused[belief.Horizontal] && z.Locates(belief.Horizontal) && !z.Ranged {
