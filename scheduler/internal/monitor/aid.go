@@ -14,7 +14,9 @@ var maxHarm = 2 * -2 * math.Log(falseAlarmRate)
 
 // weighAids holds "no fault" against the hypotheses that leave out only aids, on a reading that both took.
 func (m *Monitor) weighAids(p belief.Plane, s *stream, weighed integrity.Set, innovations []belief.Innovation) {
-	isBroken := func(s *source) bool { return s.locates[p] && (s.stuck || !s.available) && m.log.Now-s.lastHeard <= memory }
+	isBroken := func(s *source) bool {
+		return s.locates[p] && (s.stuck || !s.available) && m.log.Now-s.lastHeard <= memory
+	}
 	if m.ofAids&weighed == 0 || m.anyInput(integrity.NoFault, isBroken) {
 		return // Both filters have lately taken a broken source, against which an honest aid does harm too.
 	}
